@@ -1,0 +1,91 @@
+"""Oracles from other libraries' graphs. None of those libraries is imported here."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from oracles.building import from_edges
+from oracles.errors import InputError
+from oracles.oracle import Oracle
+from oracles.protocol import Labels
+
+
+def from_scipy(matrix: Any) -> Oracle:
+    """The graph whose weighted edges are a square sparse matrix's stored entries.
+
+    >>> from scipy.sparse import csr_array
+    >>> from_scipy(csr_array([[0, 2.5], [0, 0]])).weighted_neighbor(1, 0)
+    (0, 2.5)
+    """
+    _expect(matrix, "tocoo", "from_scipy takes a SciPy sparse matrix, such as csr_array(dense)")
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"An adjacency matrix is square, but this one has shape {matrix.shape}.")
+    entries = matrix.tocoo()
+    if matrix.format == "bsr":  # Zeros that pad a block were never entries.
+        entries = entries.copy()
+        entries.eliminate_zeros()
+    return from_edges(entries.row, entries.col, entries.data, n=matrix.shape[0])
+
+
+def from_networkx(graph: Any, *, weight: str | None = "weight") -> Oracle:
+    """A NetworkX graph of any class, read as simple and undirected. Nodes become labels.
+
+    `weight` names the edge attribute to use; None ignores weights.
+
+    >>> import networkx as nx
+    >>> from_networkx(nx.Graph([("a", "b")])).label(1)
+    'b'
+    """
+    _expect(graph, "is_multigraph", "from_networkx takes a NetworkX graph")
+    labels = list(graph)
+    if all(type(x) is int or isinstance(x, np.integer) for x in labels):
+        labels.sort()
+    index = {label: k for k, label in enumerate(labels)}
+    edges = list(graph.edges(data=True))
+    pairs = [(index[u], index[v]) for u, v, _ in edges]
+    values = [data.get(weight) for _, _, data in edges]
+    return _labelled(len(labels), pairs, _attribute(values, weight), labels)
+
+
+def from_igraph(graph: Any, *, weight: str | None = "weight") -> Oracle:
+    """An igraph graph, read as simple and undirected. Vertex names become labels."""
+    _expect(graph, "get_edgelist", "from_igraph takes an igraph.Graph")
+    values = graph.es[weight] if weight in graph.es.attributes() else [None] * graph.ecount()
+    labels = graph.vs["name"] if "name" in graph.vs.attributes() else None
+    return _labelled(graph.vcount(), graph.get_edgelist(), _attribute(values, weight), labels)
+
+
+def from_networkit(graph: Any) -> Oracle:
+    """A NetworKit graph, read as simple and undirected. Node ids, gaps and all, become labels."""
+    _expect(graph, "iterEdgesWeights", "from_networkit takes a networkit.Graph")
+    nodes = np.fromiter(graph.iterNodes(), np.int64, graph.numberOfNodes())
+    edges = np.fromiter(graph.iterEdgesWeights(), [("u", "i8"), ("v", "i8"), ("w", "f8")])
+    pairs = np.column_stack([nodes.searchsorted(edges["u"]), nodes.searchsorted(edges["v"])])
+    return _labelled(len(nodes), pairs, edges["w"] if graph.isWeighted() else None, nodes)
+
+
+def _expect(given: object, method: str, wanted: str) -> None:
+    if not hasattr(given, method):
+        raise InputError(f"{wanted}, but got a {type(given).__name__}.")
+
+
+def _attribute(values: Sequence[Any], name: str | None) -> Sequence[Any] | None:
+    missing = sum(value is None for value in values)
+    if missing == len(values) and (name in ("weight", None) or not values):
+        return None
+    if missing:
+        raise InputError(
+            f"{missing:,} of {len(values):,} edges have no {name!r} attribute. "
+            "Give every edge one, or pass weight=None to ignore weights."
+        )
+    return values
+
+
+def _labelled(n: int, pairs: Any, weights: Any, labels: Labels | None) -> Oracle:
+    ends = np.asarray(pairs, dtype=np.int64).reshape(-1, 2)
+    oracle = from_edges(ends[:, 0], ends[:, 1], weights, n=n)
+    oracle.labels = labels
+    return oracle

@@ -1,0 +1,119 @@
+"""A whole graph in memory, as adjacency lists laid end to end."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from oracles.errors import InputError
+from oracles.protocol import Backend, Facts, Floats, Ints
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from scipy.sparse import csr_array
+
+MAX_IN_MEMORY = 2**31 - 1
+
+
+@attrs.frozen(eq=False)
+class Adjacency:
+    """Vertex v's neighbours are ``targets[offsets[v]:offsets[v + 1]]``; `weights` runs alongside."""
+
+    offsets: Ints
+    targets: NDArray[np.signedinteger[Any]]
+    weights: Floats | None = None
+
+    @property
+    def n(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def edge_count(self) -> int:
+        return int(self.offsets[-1]) // 2
+
+    @property
+    def degrees(self) -> Ints:
+        return self.offsets[1:] - self.offsets[:-1]
+
+    @property
+    def sources(self) -> Ints:
+        """The vertex that owns each entry of `targets`."""
+        return np.arange(self.n).repeat(self.degrees)
+
+    def neighbors(self, v: int) -> list[int]:
+        return list(self.targets[self.offsets[v] : self.offsets[v + 1]].tolist())
+
+    def edges(self) -> tuple[Ints, Ints, Floats | None]:
+        """Each edge once, as ``(u, v, weights)`` with u < v."""
+        sources = self.sources
+        once = sources < self.targets
+        weights = None if self.weights is None else self.weights[once]
+        return sources[once], self.targets[once].astype(np.int64), weights
+
+    def facts(self) -> Facts:
+        facts = Facts(self.n, int(self.degrees.max(initial=0)), self.edge_count)
+        if not self.edge_count:
+            # No edge lacks a weight, so weighted algorithms may run.
+            return attrs.evolve(facts, min_weight=1, max_weight=1, integer_weights=True)
+        if self.weights is None:
+            return facts
+        return attrs.evolve(
+            facts,
+            min_weight=float(self.weights.min()),
+            max_weight=float(self.weights.max()),
+            integer_weights=bool((self.weights == np.floor(self.weights)).all()),
+        )
+
+    def to_scipy(self) -> csr_array[np.float64]:
+        from scipy.sparse import csr_array
+
+        data = np.ones(len(self.targets)) if self.weights is None else self.weights
+        index = np.int32 if len(self.targets) <= MAX_IN_MEMORY else np.int64
+        arrays = data, self.targets.astype(index, copy=False), self.offsets.astype(index)
+        return csr_array(arrays, shape=(self.n, self.n))
+
+    def to_networkx(self) -> nx.Graph[int]:
+        import networkx as nx
+
+        graph: nx.Graph[int] = nx.Graph()
+        graph.add_nodes_from(range(self.n))
+        u, v, weights = self.edges()
+        if weights is None:
+            graph.add_edges_from(zip(u.tolist(), v.tolist(), strict=True))
+        else:
+            graph.add_weighted_edges_from(zip(u.tolist(), v.tolist(), weights.tolist(), strict=True))
+        return graph
+
+
+def offsets_of(degrees: Ints) -> Ints:
+    offsets = np.zeros(len(degrees) + 1, np.int64)
+    np.cumsum(degrees, out=offsets[1:])
+    return offsets
+
+
+def read_degrees(backend: Backend) -> Ints:
+    n = backend.facts.n
+    _check_size(n, "vertices")
+    return backend.degrees(np.arange(n)) if n else np.empty(0, np.int64)
+
+
+def read_lists(backend: Backend, degrees: Ints, *, weighted: bool) -> Adjacency:
+    offsets = offsets_of(degrees)
+    _check_size(int(offsets[-1]) // 2, "edges")
+    vertices = np.arange(len(degrees))
+    if not offsets[-1]:
+        return Adjacency(offsets, vertices[:0], np.empty(0) if weighted else None)
+    if weighted:
+        return Adjacency(offsets, *backend.weighted_lists(vertices, degrees))
+    return Adjacency(offsets, backend.lists(vertices, degrees))
+
+
+def _check_size(count: int, noun: str) -> None:
+    if count > MAX_IN_MEMORY:
+        raise InputError(
+            f"This needs the whole graph in memory, but its {count:,} {noun} are past the limit "
+            f"of {MAX_IN_MEMORY:,}. Run a sampling algorithm, with a larger eps or delta."
+        )

@@ -1,0 +1,1 @@
+"""What answers queries: arrays, functions, points, the store and SQL."""

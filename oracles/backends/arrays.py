@@ -1,0 +1,139 @@
+"""Adjacency lists in NumPy arrays, in memory or mapped from a file."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from oracles.adjacency import Adjacency
+from oracles.protocol import Backend, Bools, Facts, Floats, Ints, Kind, positions
+from oracles.queries import NO_EDGE
+
+GRAPH_KINDS = frozenset({Kind.DEGREE, Kind.NEIGHBOR, Kind.RANDOM_EDGE, Kind.PAIR})
+
+
+def kinds_for(facts: Facts) -> frozenset[Kind]:
+    """What a backend that holds the whole graph can answer."""
+    return GRAPH_KINDS if facts.max_weight is None else GRAPH_KINDS | {Kind.WEIGHTED_NEIGHBOR}
+
+
+class ArrayBackend(Backend):
+    """Pair queries bisect the lists, so lists in any other order must come with `ascending`,
+    the same targets with each list sorted."""
+
+    def __init__(
+        self, graph: Adjacency, facts: Facts | None = None, ascending: Adjacency | None = None
+    ) -> None:
+        self.facts = facts or graph.facts()
+        self.kinds = kinds_for(self.facts)
+        self._graph = graph
+        self._ascending = ascending or graph
+        self._offsets, self._targets = graph.offsets, graph.targets
+        self._weights = np.empty(0) if graph.weights is None else graph.weights
+        # Indexing a memoryview gives a Python number several times faster than an array does.
+        self._offset: Any = self._offsets.data
+        self._target: Any = self._targets.data
+        self._weight: Any = self._weights.data
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ArrayBackend, (self._graph, self.facts, self._ascending)
+
+    def degrees(self, v: Ints) -> Ints:
+        return self._offsets[1:].take(v) - self._offsets.take(v)
+
+    def neighbors(self, v: Ints, i: Ints) -> Ints:
+        present, slots = self._slots(v, i)
+        return _spread(self._targets.take(slots), present, np.int64(-1))
+
+    def weighted_neighbors(self, v: Ints, i: Ints) -> tuple[Ints, Floats]:
+        self._need_weights()
+        present, slots = self._slots(v, i)
+        return (
+            _spread(self._targets.take(slots), present, np.int64(-1)),
+            _spread(self._weights.take(slots), present, np.float64(np.inf)),
+        )
+
+    def random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
+        if not len(self._targets):
+            return np.full(count, -1), np.full(count, -1)
+        slots = rng.integers(len(self._targets), size=count)
+        sources = self._offsets.searchsorted(slots, side="right") - 1
+        return sources, self._targets.take(slots).astype(np.int64)
+
+    def pairs(self, u: Ints, v: Ints) -> Bools:
+        targets = self._ascending.targets
+        low, end = self._offsets.take(u), self._offsets[1:].take(u)
+        if not len(targets):
+            return np.zeros(len(u), bool)
+        high = end
+        for _ in range(int((end - low).max()).bit_length()):
+            middle = (low + high) >> 1
+            below = (targets.take(middle, mode="clip") < v) & (low < high)
+            low, high = np.where(below, middle + 1, low), np.where(below, high, middle)
+        found: Bools = (low < end) & (targets.take(low, mode="clip") == v)
+        return found
+
+    def lists(self, v: Ints, degrees: Ints) -> Ints:
+        return self._targets[self._span(v, degrees)].astype(np.int64)
+
+    def weighted_lists(self, v: Ints, degrees: Ints) -> tuple[Ints, Floats]:
+        self._need_weights()
+        slots = self._span(v, degrees)
+        return self._targets[slots].astype(np.int64), self._weights[slots]
+
+    def one_degree(self, v: int) -> int:
+        offset = self._offset
+        degree: int = offset[v + 1] - offset[v]
+        return degree
+
+    def one_neighbor(self, v: int, i: int) -> int:
+        offset = self._offset
+        slot = offset[v] + i
+        return self._target[slot] if slot < offset[v + 1] else -1  # type: ignore[no-any-return]
+
+    def one_weighted_neighbor(self, v: int, i: int) -> tuple[int, float]:
+        self._need_weights()
+        slot = self._offset[v] + i
+        return (self._target[slot], self._weight[slot]) if slot < self._offset[v + 1] else NO_EDGE
+
+    def few_degrees(self, v: list[int]) -> list[int]:
+        offset = self._offset
+        return [offset[u + 1] - offset[u] for u in v]
+
+    def few_lists(self, v: list[int], degrees: list[int]) -> list[int]:
+        return self._gather(self._target, v)
+
+    def few_weighted_lists(self, v: list[int], degrees: list[int]) -> tuple[list[int], list[float]]:
+        self._need_weights()
+        return self._gather(self._target, v), self._gather(self._weight, v)
+
+    def _gather(self, column: Any, v: list[int]) -> list[Any]:
+        offset = self._offset
+        found: list[Any] = []
+        for u in v:
+            found += column[offset[u] : offset[u + 1]].tolist()
+        return found
+
+    def _slots(self, v: Ints, i: Ints) -> tuple[Bools, Ints]:
+        starts = self._offsets.take(v)
+        present = i < self._offsets[1:].take(v) - starts
+        slots = starts + i
+        return present, slots if present.all() else slots[present]
+
+    def _span(self, v: Ints, degrees: Ints) -> Ints | slice:
+        if len(v) == self.facts.n and (v[1:] > v[:-1]).all():
+            return slice(None)
+        return positions(degrees, self._offsets.take(v))
+
+    def _need_weights(self) -> None:
+        if self.facts.max_weight is None:
+            self._lacks(Kind.WEIGHTED_NEIGHBOR)
+
+
+def _spread(found: Any, present: Bools, missing: np.generic) -> Any:
+    if len(found) == len(present):
+        return found.astype(missing.dtype, copy=False)
+    answers = np.full(len(present), missing)
+    answers[present] = found
+    return answers

@@ -1,0 +1,144 @@
+"""From a bag of arcs to a simple undirected graph with ascending lists."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from oracles.adjacency import MAX_IN_MEMORY, Adjacency
+from oracles.backends.arrays import ArrayBackend
+from oracles.errors import InputError
+from oracles.oracle import Oracle
+from oracles.protocol import Floats, Labels
+
+Ends = NDArray[np.signedinteger[Any]]
+
+
+def from_edges(
+    u: ArrayLike, v: ArrayLike, weights: ArrayLike | None = None, n: int | None = None
+) -> Oracle:
+    """The graph with an edge between each ``u[k]`` and ``v[k]``, on vertices ``0..n-1``.
+
+    Loops are dropped, and repeated or reverse arcs merge at the smallest weight.
+    `n` defaults to the largest vertex plus one.
+
+    >>> from_edges([0, 1, 2], [1, 0, 2], n=4)
+    <Oracle for the graph: n=4, 1 edges; degree, neighbor, pair, random_edge>
+    """
+    first, second = _ends(u, "u"), _ends(v, "v")
+    if len(first) != len(second):
+        raise InputError(f"u has {len(first):,} entries but v has {len(second):,}. Give one each.")
+    top = max(int(first.max()), int(second.max())) if len(first) else -1
+    count = top + 1 if n is None else whole_number(n, "n")
+    if top >= count:
+        raise InputError(f"Vertex {top} is out of range for n={count}. Raise n, or leave it out.")
+    if count > MAX_IN_MEMORY:
+        raise InputError(
+            f"{count:,} vertices are past the limit of {MAX_IN_MEMORY:,} for arrays. "
+            "Number the vertices from 0, or use from_functions for an implicit graph."
+        )
+    checked = None if weights is None else _weights(weights, len(first))
+    return assemble(count, first.astype(np.int32), second.astype(np.int32), checked)
+
+
+def assemble(
+    n: int,
+    u: Ends,
+    v: Ends,
+    weights: Floats | None,
+    *,
+    labels: Labels | None = None,
+    name: str = "the graph",
+    notes: tuple[str, ...] = (),
+) -> Oracle:
+    """Build an oracle from checked arcs, noting what had to be dropped or merged."""
+    proper = u != v
+    loops = len(u) - int(proper.sum())
+    if loops:
+        u, v, weights = u[proper], v[proper], None if weights is None else weights[proper]
+        notes += (f"dropped {loops:,} loop(s); their vertices stay",)
+    graph = simple_graph(n, u, v, weights)
+    if merged := len(u) - graph.edge_count:
+        how = "" if weights is None else ", keeping the smallest weight"
+        notes += (f"merged {merged:,} repeated or reverse arc(s){how}",)
+    return Oracle(ArrayBackend(graph), labels=labels, name=name, notes=notes)
+
+
+def simple_graph(n: int, u: Ends, v: Ends, weights: Floats | None = None) -> Adjacency:
+    """Sort both directions of every loop-free arc as one 64-bit key, and drop the repeats."""
+    halves = np.empty((2 * len(u), 2), "<i4")
+    halves[: len(u), 1], halves[: len(u), 0] = u, v
+    halves[len(u) :, 1], halves[len(u) :, 0] = v, u
+    keys = halves.view("<i8").ravel()
+    if weights is not None:
+        weights = weights.take(keys.argsort(), mode="wrap")
+    keys.sort()
+    first = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=first[1:])
+    if not first.all():
+        if weights is not None:
+            weights = np.minimum.reduceat(weights, np.flatnonzero(first))
+        keys = _compact(keys, first)
+    halves = keys.view("<i4").reshape(-1, 2)
+    offsets = np.zeros(n + 1, np.int64)
+    for start in range(0, len(keys), _BLOCK):
+        sources = halves[start : start + _BLOCK, 1]
+        offsets[sources[0] + 1 : sources[-1] + 2] += np.bincount(sources - sources[0])
+    graph = Adjacency(offsets.cumsum(out=offsets), halves[:, 0].astype(np.int32), weights)
+    for array in graph.offsets, graph.targets, graph.weights:
+        if array is not None:
+            array.flags.writeable = False
+    return graph
+
+
+_BLOCK = 2**20
+
+
+def _compact(keys: NDArray[Any], keep: NDArray[np.bool_]) -> NDArray[Any]:
+    """``keys[keep]`` in place, so that the largest array is never held twice."""
+    end = 0
+    for start in range(0, len(keys), _BLOCK):
+        kept = keys[start : start + _BLOCK][keep[start : start + _BLOCK]]
+        keys[end : end + len(kept)] = kept
+        end += len(kept)
+    return keys[:end]
+
+
+def whole_number(value: object, name: str, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{name} must be an integer, {least} or more, but is {value!r}.")
+    return int(value)
+
+
+def _ends(values: ArrayLike, name: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        array = np.empty(())
+    if array.ndim != 1:
+        raise InputError(f"{name} must be a flat sequence of vertices.")
+    if array.size and array.dtype.kind not in "iu":
+        raise InputError(
+            f"{name} must hold integer vertices 0..n-1, but holds {array.dtype} values. "
+            "For other labels, use from_networkx or load."
+        )
+    if array.size and array.min() < 0:
+        raise InputError(f"Vertex {array.min()} in {name} is negative. Number vertices from 0.")
+    return array
+
+
+def _weights(values: ArrayLike, count: int) -> Floats:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        weights = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("Weights must be real numbers.") from None
+    if weights.shape != (count,):
+        raise InputError(f"There are {count:,} edges but {weights.size:,} weights. Give one each.")
+    if not (finite := np.isfinite(weights)).all():
+        at = int(finite.argmin())
+        raise InputError(f"Edge {at} has weight {weights[at]}. Weights must be finite numbers.")
+    return weights

@@ -1,0 +1,74 @@
+"""Graph property testing and sublinear-time estimation, with metered queries and audits."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from oracles.errors import InputError
+from proptest import blocks, problems
+from proptest.core.answers import Estimate, Witness
+from proptest.core.declaration import Algorithm, Fallback, declare
+from proptest.core.errors import BudgetExceeded, ModelViolation, VacuousWarning
+from proptest.core.graph import Graph
+from proptest.core.guarantees import Additive, Factor, OneSided, Relative, TwoSided
+from proptest.core.models import ADJACENCY_LIST, DEGREE_ONLY, EDGE_SAMPLING, METRIC, Model
+from proptest.core.parameters import Option, Parameters
+from proptest.core.registry import algorithms
+from proptest.core.result import Result
+from proptest.core.running import run
+
+if TYPE_CHECKING:
+    from proptest.auditing.audit import audit
+    from proptest.auditing.oracle_check import check_oracle
+    from proptest.auditing.replay import replay
+    from proptest.auditing.report import Report
+
+__all__ = [
+    "ADJACENCY_LIST",
+    "DEGREE_ONLY",
+    "EDGE_SAMPLING",
+    "METRIC",
+    "Additive",
+    "Algorithm",
+    "BudgetExceeded",
+    "Estimate",
+    "Factor",
+    "Fallback",
+    "Graph",
+    "InputError",
+    "Model",
+    "ModelViolation",
+    "OneSided",
+    "Option",
+    "Parameters",
+    "Relative",
+    "Report",
+    "Result",
+    "TwoSided",
+    "VacuousWarning",
+    "Witness",
+    "algorithms",
+    "audit",
+    "blocks",
+    "check_oracle",
+    "declare",
+    "problems",
+    "replay",
+    "run",
+]
+
+# Loaded on first use, so that a run pays for none of it.
+_LAZY = {"audit": "audit", "check_oracle": "oracle_check", "replay": "replay", "Report": "report"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _LAZY:
+            return getattr(importlib.import_module(f"proptest.auditing.{_LAZY[name]}"), name)
+        if name in ("instances", "strategies", "testing"):
+            return importlib.import_module(f"proptest.{name}")
+        raise AttributeError(f"module 'proptest' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,1 @@
+"""The path of `run`: models, the meter, distances, declarations and results."""

@@ -1,0 +1,206 @@
+"""An algorithm together with what it costs and promises."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import math
+import numbers
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, SupportsIndex
+
+import attrs
+import numpy as np
+
+from oracles.adjacency import Adjacency
+from proptest.core.answers import Answer
+from proptest.core.distances import Distance
+from proptest.core.errors import DeclarationError, unknown
+from proptest.core.frozen import by_reference, freeze
+from proptest.core.graph import Graph
+from proptest.core.guarantees import EstimatorGuarantee, Guarantee, TesterGuarantee
+from proptest.core.models import Model
+from proptest.core.parameters import Option, Parameters
+from proptest.core.problem import Problem, Property, Quantity
+
+Procedure = Callable[[Graph, Parameters, np.random.Generator], Answer]
+Bound = Callable[[Parameters], float]
+
+FACTS = "max_degree", "edge_count", "weights", "integer_weights"
+_RESERVED = {"budget", "fallback", "seed", "transcript", "algorithm", "graph", *dir(Parameters)}
+
+
+@attrs.frozen(kw_only=True)
+class Fallback:
+    """Opts in to an exact answer whenever reading the whole graph is cheaper.
+
+    `plan` is what even an easy graph costs, so that a read can start at once. `answer`
+    replaces the problem's exact answer; it gets the generator as the run's start had it.
+    """
+
+    plan: Bound = lambda p: 0
+    answer: Callable[[Adjacency, Parameters, np.random.Generator], Answer] | None = None
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False)
+class Algorithm:
+    """A declared algorithm, as `declare` makes it. Pass it to `run` or `audit`."""
+
+    name: str
+    procedure: Procedure
+    solves: Problem
+    model: Model
+    guarantee: Guarantee
+    queries: Bound
+    complexity: str
+    summary: str = ""
+    needs: frozenset[str] | None = None
+    distances: tuple[Distance, ...] = ()
+    options: Mapping[str, Option] = attrs.field(factory=dict, converter=freeze)
+    fallback: Fallback | None = None
+    assumes: Callable[[Parameters], str] | None = None
+    module: str = "__main__"
+
+    # pytest would otherwise collect one that is named test_something.
+    __test__ = False
+
+    def bound(self, p: Parameters) -> float:
+        """The declared query bound: a whole number, or infinity past the range of floats."""
+        return self.evaluate(self.queries, p)
+
+    def evaluate(self, bound: Bound, p: Parameters) -> float:
+        try:
+            value: Any = bound(p)
+        except OverflowError:
+            return math.inf
+        except ZeroDivisionError:
+            if min(p.eps, p.delta) < 1e-30:  # A power of it underflowed.
+                return math.inf
+            raise
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
+            raise DeclarationError(
+                f"{self.name} declares {value!r} queries for n={p.n:,}, eps={p.eps:g}, "
+                f"delta={p.delta:g}. Make queries= return a number, 0 or more."
+            )
+        return math.ceil(value) if float(value) < math.inf else math.inf
+
+    def __repr__(self) -> str:
+        return f"<Algorithm {self.name}: {self.model.name}, {self.guarantee.label}>"
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        return by_reference(self, self.module) or object.__reduce_ex__(self, protocol)
+
+
+def declare(
+    *,
+    solves: Problem,
+    model: Model,
+    guarantee: Guarantee,
+    queries: Bound,
+    complexity: str,
+    name: str | None = None,
+    needs: Collection[str] | None = None,
+    distances: Sequence[str] = (),
+    options: Mapping[str, Any] | None = None,
+    fallback: Fallback | None = None,
+    assumes: Callable[[Parameters], str] | None = None,
+) -> Callable[[Callable[..., Any]], Algorithm]:
+    """Declare a function of ``(graph, p, rng)`` as an algorithm. Five keywords are enough.
+
+    `needs` lists the facts it cannot do without: "max_degree", "edge_count", "weights" or
+    "integer_weights". `distances` lists those its proof covers, the default first. `options`
+    maps its own parameters to an `Option` or a default; keyword-only arguments count too.
+    `assumes` says what else the guarantee rests on.
+
+    >>> import oracles, proptest
+    >>> @declare(
+    ...     solves=proptest.problems.average_degree,
+    ...     model=proptest.DEGREE_ONLY,
+    ...     guarantee=proptest.Relative(),
+    ...     queries=lambda p: p.n,
+    ...     complexity="O(n)",
+    ... )
+    ... def census(graph, p, rng):
+    ...     return graph.degree(range(p.n)).mean()
+    >>> proptest.run(census, oracles.from_edges([0], [1]), seed=0).value
+    1.0
+    """
+    _check(solves, model, guarantee, queries, needs)
+    if isinstance(solves, Property):
+        distances = distances or [solves.distance]
+
+    def decorate(function: Callable[..., Any]) -> Algorithm:
+        keywords = _keywords(function)
+        own = {key: _option(value) for key, value in {**keywords, **(options or {})}.items()}
+        if taken := _RESERVED.intersection(own):
+            raise DeclarationError(f"The option name {min(taken)!r} is taken. Choose another.")
+        return Algorithm(
+            name=name or str(getattr(function, "__name__", "algorithm")),
+            procedure=functools.partial(_call, function, tuple(keywords)) if keywords else function,
+            solves=solves,
+            model=model,
+            guarantee=guarantee,
+            queries=queries,
+            complexity=str(complexity),
+            summary=" ".join((inspect.getdoc(function) or "").partition("\n\n")[0].split()),
+            needs=None if needs is None else frozenset(needs),
+            distances=tuple(map(Distance.named, distances)),
+            options={**solves.options, **own},
+            fallback=fallback,
+            assumes=assumes,
+            module=getattr(function, "__module__", "__main__"),
+        )
+
+    return decorate
+
+
+def _check(
+    solves: object, model: object, guarantee: object, queries: object, needs: Collection[str] | None
+) -> None:
+    if not isinstance(solves, Property | Quantity):
+        raise DeclarationError(f"solves= takes a problem from proptest.problems, not {solves!r}.")
+    if not isinstance(model, Model):
+        raise DeclarationError(f"model= takes a Model, such as ADJACENCY_LIST, not {model!r}.")
+    if isinstance(solves, Property) and not isinstance(guarantee, TesterGuarantee):
+        raise DeclarationError(f"{solves.name} is a property: declare OneSided() or TwoSided().")
+    if isinstance(solves, Quantity) and not isinstance(guarantee, EstimatorGuarantee):
+        raise DeclarationError(
+            f"{solves.name} is a quantity: declare Additive(), Relative() or Factor(low, high)."
+        )
+    if not callable(queries):
+        raise DeclarationError("queries= takes a function of p, such as lambda p: 8 / p.eps.")
+    for fact in needs or ():
+        if fact not in FACTS:
+            raise unknown("fact", fact, FACTS)
+
+
+def _keywords(function: Callable[..., Any]) -> dict[str, Any]:
+    """The keyword-only arguments of an algorithm's function, with their defaults."""
+    try:
+        signature = inspect.signature(function)
+        keywords = {
+            key: attrs.NOTHING if argument.default is argument.empty else argument.default
+            for key, argument in signature.parameters.items()
+            if argument.kind is argument.KEYWORD_ONLY
+        }
+        signature.bind(None, None, None, **keywords)
+    except TypeError:
+        raise DeclarationError("declare decorates a function of (graph, p, rng).") from None
+    return keywords
+
+
+def _option(value: Any) -> Option:
+    if isinstance(value, Option):
+        return value
+    kind = type(value) if type(value) in (bool, int, float, str) else object
+    return Option(type=kind, default=(lambda p: value) if callable(value) else value)
+
+
+def _call(
+    function: Callable[..., Answer],
+    keywords: tuple[str, ...],
+    graph: Graph,
+    p: Parameters,
+    rng: np.random.Generator,
+) -> Answer:
+    return function(graph, p, rng, **{key: p.options[key] for key in keywords})

@@ -1,0 +1,33 @@
+"""What a run raises when an algorithm breaks its declaration."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+from oracles.errors import InputError
+
+
+class BudgetExceeded(Exception):
+    """A query would have passed the run's budget or the algorithm's declared bound."""
+
+
+class ModelViolation(Exception):
+    """An algorithm asked for a query kind or a fact that its declaration does not allow."""
+
+
+class DeclarationError(InputError):
+    """A declaration is malformed, or an algorithm's answer does not fit it."""
+
+
+class VacuousWarning(UserWarning):
+    """No graph of this size can be ε-far, so acceptance rules nothing out."""
+
+
+def unknown(noun: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, suggesting near ones."""
+    names = sorted(known)
+    near = difflib.get_close_matches(str(name).lower(), names, n=3)
+    if near:
+        return InputError(f"Unknown {noun} {name!r}. Did you mean {' or '.join(near)}?")
+    return InputError(f"Unknown {noun} {name!r}. Choose from: {', '.join(names) or 'none'}.")

@@ -1,0 +1,80 @@
+"""The exact fallback: read the whole graph, through the meter, once that is cheaper.
+
+A read costs n + 2m queries, or n where degrees are enough. The edge count is learnt by asking
+every degree, never from the oracle's facts, so that backends which do and do not state it give
+the same result and ledger. That happens only once sampling has itself come to n queries.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from oracles.adjacency import Adjacency, offsets_of, read_degrees, read_lists
+from oracles.protocol import Ints
+from proptest.core.answers import Answer
+from proptest.core.declaration import Algorithm
+from proptest.core.guarantees import TesterGuarantee
+from proptest.core.meter import Halt, Meter
+from proptest.core.parameters import Parameters
+from proptest.core.problem import Property, Quantity
+
+
+class ReadInstead(Halt):
+    """Ends the sampling."""
+
+
+def bound_with_fallback(algorithm: Algorithm, sampling: float, p: Parameters) -> float:
+    """Below n nothing is read. Otherwise sampling stops by min(`sampling`, a read), and what is
+    read beyond it never costs more than that again."""
+    if sampling < p.n:
+        return sampling
+    lists = 0 if algorithm.solves.reads == "degrees" else min(p.d, max(0, p.n - 1))
+    return 2 * min(sampling, p.n * (1 + lists))
+
+
+class Reader:
+    def __init__(self, algorithm: Algorithm, meter: Meter, p: Parameters) -> None:
+        self._algorithm, self._meter, self._p = algorithm, meter, p
+        self._degrees: Ints | None = None
+
+    def arm(self, plan: float) -> None:
+        """Raise ReadInstead now if `plan` shows that to be cheaper, else when the spending does."""
+        if plan >= self._p.n:
+            self._compare(plan)
+        else:
+            self._meter.watch(self._p.n, self._compare)
+
+    def answer(self, rng: np.random.Generator) -> Answer:
+        algorithm, p = self._algorithm, self._p
+        problem, degrees = algorithm.solves, self._all_degrees()
+        self._meter.failure = None
+        if problem.reads in ("degrees", "distances"):
+            graph = Adjacency(offsets_of(degrees), degrees[:0])
+        else:
+            with self._meter.phase("exact"):
+                graph = read_lists(self._meter, degrees, weighted=problem.reads == "weights")
+        if algorithm.fallback and algorithm.fallback.answer:
+            return algorithm.fallback.answer(graph, p, rng)
+        if isinstance(problem, Quantity):
+            return problem.exact(graph, p) if p.n else 0.0
+        assert isinstance(problem, Property)
+        assert isinstance(algorithm.guarantee, TesterGuarantee)
+        if not p.n or problem.holds(graph, p):
+            return True
+        if tolerated := algorithm.guarantee.accepted_edits(p):
+            return problem.edits(graph, p) <= tolerated
+        return problem.witness(graph, p) if problem.witness else False
+
+    def _all_degrees(self) -> Ints:
+        if self._degrees is None:
+            with self._meter.phase("exact"):
+                self._degrees = read_degrees(self._meter)
+        return self._degrees
+
+    def _compare(self, coming: float) -> None:
+        sampled, n = self._meter.total, self._p.n
+        degrees = self._all_degrees()
+        read = n if self._algorithm.solves.reads == "degrees" else n + int(degrees.sum())
+        if sampled + coming >= read:
+            self._meter.fail(ReadInstead())
+        self._meter.watch(n + read, lambda _: self._meter.fail(ReadInstead()))

@@ -1,0 +1,123 @@
+"""Fits an algorithm to an oracle, refusing a mismatch before the first query."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from oracles.backends.functions import from_functions
+from oracles.errors import InputError
+from oracles.oracle import Oracle
+from oracles.protocol import Facts, Kind
+from proptest.core.declaration import Algorithm
+from proptest.core.distances import Distance
+from proptest.core.errors import unknown
+from proptest.core.parameters import Parameters, unit_fraction
+
+DEFAULT_DELTA = 0.05
+
+
+def as_oracle(graph: Any) -> Oracle:
+    """An Oracle, or any object with `n` and batched query methods, whose answers get checked."""
+    if isinstance(graph, Oracle):
+        return graph
+    calls = {str(k): getattr(graph, k) for k in Kind if callable(getattr(graph, k, None))}
+    if not hasattr(graph, "n") or not calls:
+        raise InputError(
+            f"The graph must be an oracle, not a {type(graph).__name__}. Make one with "
+            "oracles.load, from_edges, from_scipy, from_networkx or from_functions."
+        )
+    stated = {name: getattr(graph, name, None) for name in attrs.fields_dict(Facts)}
+    return from_functions(**calls, **{k: v for k, v in stated.items() if v is not None})
+
+
+def parameters_for(
+    algorithm: Algorithm, facts: Facts, eps: float, delta: float | None, given: Mapping[str, Any]
+) -> Parameters:
+    """Check and complete a run's arguments. `given` holds `distance` and the own options."""
+    for key in given:
+        if key not in algorithm.options and not (key == "distance" and algorithm.distances):
+            known = [*algorithm.options, *(["distance"] if algorithm.distances else [])]
+            raise unknown(f"option for {algorithm.name}:", key, known)
+    p = Parameters(
+        facts,
+        unit_fraction(eps, "eps"),
+        _delta(algorithm, delta),
+        _distance(algorithm, given.get("distance")),
+        sees_edge_count="edge_count" in (algorithm.needs or ()),
+    )
+    if not algorithm.options:
+        return p
+    options = {k: x.resolve(k, given, p, algorithm.name) for k, x in algorithm.options.items()}
+    return attrs.evolve(p, options=options)
+
+
+def check_fit(algorithm: Algorithm, oracle: Oracle, p: Parameters) -> None:
+    name, graph, facts = algorithm.name, oracle.name, oracle.facts
+    needs = set(algorithm.needs or ())
+    weighted = algorithm.solves.reads == "weights" or bool(needs & {"weights", "integer_weights"})
+    if missing := algorithm.model.kinds - oracle.kinds - {Kind.WEIGHTED_NEIGHBOR}:
+        remedy = f"Choose an algorithm for what it answers: {', '.join(sorted(oracle.kinds))}."
+        if missing <= {Kind.RANDOM_EDGE, Kind.PAIR} and Kind.NEIGHBOR in oracle.kinds:
+            remedy = "blocks.via_neighbors simulates them, as the .adapted algorithms do."
+        elif Kind.DISTANCE in missing:
+            remedy = "Make a metric with oracles.from_points, from_distances or load_points."
+        kinds = " and ".join(sorted(missing))
+        raise InputError(f"{name} needs {kinds} queries, which {graph} cannot answer. {remedy}")
+    if weighted:
+        _check_weights(name, oracle, integer="integer_weights" in needs)
+    for fact in "max_degree", "edge_count":
+        measured = p.distance is not None and p.distance.fact == fact
+        if getattr(facts, fact) is None and (fact in needs or measured):
+            others = [d for d in algorithm.distances if d.fact is None and fact not in needs]
+            instead = f", or run with distance='{others[0]}'" if others else ""
+            raise InputError(
+                f"{name} needs {fact}, but {graph} does not state it. "
+                f"Pass {fact}= when you make the oracle{instead}."
+            )
+
+
+def _check_weights(name: str, oracle: Oracle, *, integer: bool) -> None:
+    graph, facts = oracle.name, oracle.facts
+    instead = "For a spanning forest's size, run `components`."
+    if Kind.WEIGHTED_NEIGHBOR not in oracle.kinds:
+        raise InputError(f"{name} needs edge weights, but {graph} has none. {instead}")
+    if facts.min_weight is None:
+        raise InputError(
+            f"{name} needs max_weight, but {graph} does not state it. "
+            "Pass max_weight= when you make the oracle."
+        )
+    if facts.min_weight <= 0:
+        raise InputError(
+            f"{name} needs positive weights, but {graph} has a weight of {facts.min_weight:g}. "
+            f"Shift the weights. {instead}"
+        )
+    if integer and not facts.integer_weights:
+        raise InputError(
+            f"{name} needs integer weights, but {graph} does not state that it has them. "
+            "Run `mst-weight`, which takes any positive weights."
+        )
+
+
+def _delta(algorithm: Algorithm, delta: float | None) -> float:
+    fixed = algorithm.guarantee.failure
+    if delta is None:
+        return fixed or DEFAULT_DELTA
+    delta = unit_fraction(delta, "delta")
+    if fixed and delta < fixed:
+        raise InputError(
+            f"{algorithm.name} fails with probability {fixed:g}, which is more than "
+            f"delta={delta:g}. Wrap it in blocks.repeat, blocks.majority or blocks.median."
+        )
+    return fixed or delta
+
+
+def _distance(algorithm: Algorithm, name: str | None) -> Distance | None:
+    if name is None:
+        return algorithm.distances[0] if algorithm.distances else None
+    if (distance := Distance.named(name)) not in algorithm.distances:
+        covered = ", ".join(algorithm.distances)
+        raise InputError(f"{algorithm.name} is not proved for the {name} distance. Use: {covered}.")
+    return distance

@@ -1,0 +1,93 @@
+"""The algorithm's only way to the graph."""
+
+from __future__ import annotations
+
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from oracles.protocol import Ints
+from oracles.queries import SCALARS, Queries, Scalar
+from proptest.core.meter import Meter
+
+
+class Graph(Queries):
+    """Metered queries: `degree`, `neighbor`, `weighted_neighbor`, `random_edge`, `pair` and
+    `distance`, each on integers or arrays, and one vertex's `neighbors` or `weighted_neighbors`.
+
+    The meter guards against mistakes. It is not a sandbox.
+    """
+
+    def __init__(self, meter: Meter, rng: np.random.Generator) -> None:
+        super().__init__(meter)
+        self._meter, self._rng = meter, rng
+        self._count_round = meter.sizes.append
+        self._one_degree = meter.backend.one_degree
+        self._one_neighbor = meter.backend.one_neighbor
+        self._one_weighted = meter.backend.one_weighted_neighbor
+
+    @overload
+    def random_edge(self, count: None = None) -> tuple[int, int]: ...
+    @overload
+    def random_edge(self, count: Scalar) -> tuple[Ints, Ints]: ...
+    def random_edge(self, count: Scalar | None = None) -> Any:
+        """The ends of a uniform edge, in no promised order, or of `count` of them.
+
+        They are drawn with the run's generator, and are -1 if the graph has no edge.
+        """
+        return self._random_edge(self._rng, count)
+
+    def phase(self, name: str) -> AbstractContextManager[None]:
+        """Book the queries of a ``with`` block under `name` in the ledger."""
+        return self._meter.phase(str(name))
+
+    # Shortcuts with the inherited signatures. A scalar query is the inner loop of most papers'
+    # algorithms, so these three spell out what a shared helper would cost a second call.
+    if not TYPE_CHECKING:
+
+        def degree(self, v):
+            meter = self._meter
+            if meter.degree_credit and type(v) in SCALARS and 0 <= v < self.n:
+                meter.degree_credit -= 1
+                self._count_round(1)
+                try:
+                    return self._one_degree(v if type(v) is int else int(v))
+                except Exception as error:
+                    meter.fail(error)
+            return super().degree(v)
+
+        def neighbor(self, v, i):
+            meter = self._meter
+            if meter.neighbor_credit and type(v) is type(i) is int and 0 <= v < self.n:
+                if 0 <= i < self.n:
+                    meter.neighbor_credit -= 1
+                    self._count_round(1)
+                    try:
+                        return self._one_neighbor(v, i)
+                    except Exception as error:
+                        meter.fail(error)
+            elif meter.neighbor_credit and self._one_slot(v, i):
+                return self.neighbor(int(v), int(i))
+            return super().neighbor(v, i)
+
+        def weighted_neighbor(self, v, i):
+            meter = self._meter
+            if meter.weighted_credit and self._one_slot(v, i):
+                meter.weighted_credit -= 1
+                self._count_round(1)
+                try:
+                    return self._one_weighted(int(v), int(i))
+                except Exception as error:
+                    meter.fail(error)
+            return super().weighted_neighbor(v, i)
+
+
+def meter_of(graph: Graph) -> Meter:
+    """For building blocks, whose arguments are in range by construction and need no check."""
+    if not isinstance(graph, Graph):
+        raise TypeError(
+            f"A building block takes the metered graph that an algorithm is given, not a "
+            f"{type(graph).__name__}. Call it inside a function made with proptest.declare."
+        )
+    return graph._meter

@@ -1,0 +1,186 @@
+"""What an algorithm promises, as data that can be printed and checked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import attrs
+
+from proptest.core.parameters import Parameters, unit_fraction
+from proptest.core.problem import Property, Quantity
+
+
+def figure(value: float) -> str:
+    """A number for people: whole numbers in full, others to six significant digits."""
+    if math.isfinite(value) and abs(value) < 1e18 and (value == int(value) or abs(value) >= 1e5):
+        return f"{value:,.0f}"
+    return f"{value:,.6g}"
+
+
+def _failure(value: float | None) -> float | None:
+    return None if value is None else unit_fraction(value, "failure")
+
+
+@attrs.frozen(kw_only=True)
+class Guarantee:
+    """`failure` fixes the failure probability, as a paper's 1/3, for an algorithm that ignores δ."""
+
+    failure: float | None = attrs.field(default=None, converter=_failure)
+
+    @property
+    def label(self) -> str:
+        raise NotImplementedError
+
+
+@attrs.frozen(kw_only=True)
+class TesterGuarantee(Guarantee):
+    def accepted_edits(self, p: Parameters) -> int:
+        """Graphs that need at most this many edge changes are to be accepted."""
+        return 0
+
+    def describe(self, problem: Property, p: Parameters) -> str:
+        raise NotImplementedError
+
+    def _far(self, problem: Property, p: Parameters) -> str:
+        return (
+            f"A graph that needs {p.far_edits:,} or more edge changes to be "
+            f"{problem.said_relaxed(p)} ({p.distance} distance {p.eps:g}) is rejected {_chance(p)}."
+        )
+
+
+@attrs.frozen(kw_only=True)
+class OneSided(TesterGuarantee):
+    """Always accepts a graph with the property; rejects an ε-far one with probability 1 - δ."""
+
+    @property
+    def label(self) -> str:
+        return "one-sided"
+
+    def describe(self, problem: Property, p: Parameters) -> str:
+        return f"A graph that is {problem.said(p)} is always accepted. {self._far(problem, p)}"
+
+
+@attrs.frozen(kw_only=True)
+class TwoSided(TesterGuarantee):
+    """Accepts a graph with the property and rejects an ε-far one, each with probability 1 - δ.
+
+    A tolerant tester also accepts graphs that need at most ``tolerates(p)`` edge changes.
+    """
+
+    tolerates: Callable[[Parameters], int] | None = None
+
+    @property
+    def label(self) -> str:
+        return "two-sided, tolerant" if self.tolerates else "two-sided"
+
+    def accepted_edits(self, p: Parameters) -> int:
+        return self.tolerates(p) if self.tolerates else 0
+
+    def describe(self, problem: Property, p: Parameters) -> str:
+        edits = self.accepted_edits(p)
+        close = f"needs at most {edits:,} edge changes to be" if edits else "is"
+        accepted = f"A graph that {close} {problem.said(p)} is accepted {_chance(p)}."
+        return f"{accepted} {self._far(problem, p)}"
+
+
+@attrs.frozen(kw_only=True)
+class EstimatorGuarantee(Guarantee):
+    def band(self, truth: float, problem: Quantity, p: Parameters) -> tuple[float, float]:
+        """The values that count as right. Both ends rise with the truth."""
+        raise NotImplementedError
+
+    def interval(self, value: float, problem: Quantity, p: Parameters) -> tuple[float, float]:
+        """The truths for which `value` counts as right."""
+        raise NotImplementedError
+
+    def describe(self, problem: Quantity, p: Parameters) -> str:
+        raise NotImplementedError
+
+
+@attrs.frozen(kw_only=True)
+class Additive(EstimatorGuarantee):
+    """Within ε·n of the truth, with probability 1 - δ."""
+
+    @property
+    def label(self) -> str:
+        return "±εn"
+
+    def band(self, truth: float, problem: Quantity, p: Parameters) -> tuple[float, float]:
+        return truth - p.eps * p.n, truth + p.eps * p.n
+
+    def interval(self, value: float, problem: Quantity, p: Parameters) -> tuple[float, float]:
+        low, high = self.band(value, problem, p)
+        return max(0.0, low), max(0.0, high)
+
+    def describe(self, problem: Quantity, p: Parameters) -> str:
+        error = figure(p.eps * p.n)
+        return f"The answer is within {error} ({p.eps:g}·n) of {problem.noun}, {_chance(p)}."
+
+
+@attrs.frozen(kw_only=True)
+class Relative(EstimatorGuarantee):
+    """Within ε·max(truth, the problem's floor) of the truth, with probability 1 - δ."""
+
+    @property
+    def label(self) -> str:
+        return "1±ε"
+
+    def band(self, truth: float, problem: Quantity, p: Parameters) -> tuple[float, float]:
+        error = p.eps * max(truth, problem.floor_for(p))
+        return truth - error, truth + error
+
+    def interval(self, value: float, problem: Quantity, p: Parameters) -> tuple[float, float]:
+        least = p.eps * problem.floor_for(p)
+        low = min(value / (1 + p.eps), value - least)
+        return max(0.0, low), max(0.0, value / (1 - p.eps), value + least)
+
+    def describe(self, problem: Quantity, p: Parameters) -> str:
+        share, floor = f"{100 * p.eps:g}%", problem.floor_for(p)
+        if floor and not problem.floor_promised:
+            return (
+                f"The answer differs from {problem.noun} by at most {share} of it, or of "
+                f"{figure(floor)} if that is more, {_chance(p)}."
+            )
+        return f"The answer is within {share} of {problem.noun}, {_chance(p)}."
+
+
+Ratio = float | Callable[[Parameters], float]
+
+
+@attrs.frozen
+class Factor(EstimatorGuarantee):
+    """Between `low` and `high` times the truth; each is a number or a function of `p`."""
+
+    low: Ratio
+    high: Ratio
+    _label: str | None = attrs.field(default=None, kw_only=True)
+
+    @property
+    def label(self) -> str:
+        if callable(self.low) or callable(self.high):
+            return self._label or "factor"
+        return self._label or f"{self.low:g} to {self.high:g} times"
+
+    def band(self, truth: float, problem: Quantity, p: Parameters) -> tuple[float, float]:
+        low, high = self._ratios(p)
+        return low * truth, high * truth
+
+    def interval(self, value: float, problem: Quantity, p: Parameters) -> tuple[float, float]:
+        low, high = self._ratios(p)
+        return value / high, value / low if low else math.inf
+
+    def describe(self, problem: Quantity, p: Parameters) -> str:
+        low, high = self._ratios(p)
+        return f"The answer is between {low:g} and {high:g} times {problem.noun}, {_chance(p)}."
+
+    def _ratios(self, p: Parameters) -> tuple[float, float]:
+        low, high = (ratio(p) if callable(ratio) else ratio for ratio in (self.low, self.high))
+        return max(0.0, low), high
+
+
+def _chance(p: Parameters) -> str:
+    """Short decimals are printed as such; any other δ in full, so that nothing rounds up."""
+    if round(p.delta, 6) == p.delta:
+        return f"with probability at least {1 - p.delta:.6g}"
+    return f"with probability at least 1 - {p.delta!r}"

@@ -1,0 +1,93 @@
+"""The record of a run's queries."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from oracles.protocol import Backend, Bools, Floats, Ints, Kind
+from proptest.core.frozen import freeze
+
+WIDE = 255
+
+
+@attrs.frozen
+class Ledger:
+    """Queries by kind, by named phase and by round. One element is a query, one call a round."""
+
+    by_kind: Mapping[str, int] = attrs.field(converter=freeze)
+    by_phase: Mapping[str, int] = attrs.field(converter=freeze)
+    # One byte a round keeps scalar runs small; WIDE stands for the next entry of _wide_rounds.
+    _round_sizes: bytes = attrs.field(repr=False)
+    _wide_rounds: tuple[int, ...] = attrs.field(repr=False)
+
+    @property
+    def total(self) -> int:
+        return sum(self.by_kind.values())
+
+    @property
+    def rounds(self) -> int:
+        return len(self._round_sizes)
+
+    @property
+    def by_round(self) -> tuple[int, ...]:
+        wide = iter(self._wide_rounds)
+        return tuple(next(wide) if size == WIDE else size for size in self._round_sizes)
+
+
+@attrs.frozen
+class Round:
+    """One call: a column for each argument, and one for each part of the answer."""
+
+    kind: Kind
+    arguments: tuple[tuple[int, ...], ...]
+    answers: tuple[tuple[Any, ...], ...]
+
+
+class Recorder(Backend):
+    """Keeps a transcript of the rounds that reach a backend, up to `limit` queries."""
+
+    def __init__(self, backend: Backend, limit: float) -> None:
+        self.facts, self.kinds = backend.facts, backend.kinds
+        self.rounds: list[Round] = []
+        self._backend, self._room = backend, limit
+
+    def degrees(self, v: Ints) -> Ints:
+        found = self._backend.degrees(v)
+        self._note(Kind.DEGREE, [v], [found])
+        return found
+
+    def neighbors(self, v: Ints, i: Ints) -> Ints:
+        found = self._backend.neighbors(v, i)
+        self._note(Kind.NEIGHBOR, [v, i], [found])
+        return found
+
+    def weighted_neighbors(self, v: Ints, i: Ints) -> tuple[Ints, Floats]:
+        found = self._backend.weighted_neighbors(v, i)
+        self._note(Kind.WEIGHTED_NEIGHBOR, [v, i], [*found])
+        return found
+
+    def random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
+        found = self._backend.random_edges(rng, count)
+        self._note(Kind.RANDOM_EDGE, [], [*found])
+        return found
+
+    def pairs(self, u: Ints, v: Ints) -> Bools:
+        found = self._backend.pairs(u, v)
+        self._note(Kind.PAIR, [u, v], [found])
+        return found
+
+    def distances(self, u: Ints, v: Ints) -> Floats:
+        found = self._backend.distances(u, v)
+        self._note(Kind.DISTANCE, [u, v], [found])
+        return found
+
+    def _note(self, kind: Kind, arguments: list[Any], answers: list[Any]) -> None:
+        count = int(min(self._room, len(answers[0])))
+        if count:
+            self._room -= count
+            sides = (tuple(tuple(x[:count].tolist()) for x in side) for side in (arguments, answers))
+            self.rounds.append(Round(kind, *sides))

@@ -1,0 +1,124 @@
+"""What an algorithm knows before its first query."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+
+from oracles.errors import InputError
+from oracles.protocol import Facts
+from proptest.core.distances import Distance, degree_bound
+from proptest.core.errors import ModelViolation
+from proptest.core.frozen import freeze
+
+
+@attrs.frozen
+class Parameters:
+    """The `p` of a declaration. An algorithm's own options are further attributes."""
+
+    _facts: Facts = attrs.field(repr=False)
+    eps: float
+    delta: float
+    distance: Distance | None = None
+    options: Mapping[str, Any] = attrs.field(factory=dict, converter=freeze)
+    _sees_edge_count: bool = attrs.field(default=False, repr=False)
+
+    @property
+    def n(self) -> int:
+        return self._facts.n
+
+    @property
+    def max_degree(self) -> int | None:
+        """The stated degree bound, raised to 2 if it is lower; None if there is none."""
+        return degree_bound(self._facts)
+
+    @property
+    def d(self) -> int:
+        """A degree bound that is always there: `max_degree`, or else n - 1 (at least 2)."""
+        return self.max_degree or max(2, self.n - 1)
+
+    @property
+    def min_weight(self) -> float | None:
+        return self._weight(self._facts.min_weight)
+
+    @property
+    def max_weight(self) -> float | None:
+        return self._weight(self._facts.max_weight)
+
+    @property
+    def weight_range(self) -> tuple[float, float]:
+        """`min_weight` and `max_weight`, for an algorithm that needs weights."""
+        if self.min_weight is None or self.max_weight is None:
+            raise InputError("This needs edge weights, but the graph states no weight range.")
+        return self.min_weight, self.max_weight
+
+    @property
+    def edge_count(self) -> int:
+        if not self._sees_edge_count or self._facts.edge_count is None:
+            raise ModelViolation(
+                "The algorithm read p.edge_count without declaring it. Add needs=['edge_count']."
+            )
+        return self._facts.edge_count
+
+    @property
+    def far_edits(self) -> int:
+        """An ε-far graph needs at least this many edge changes, under this run's distance."""
+        if self.distance is None:
+            raise InputError("p.far_edits is for testers; an estimator has no distance.")
+        return self.distance.far_edits(self.eps, self._facts)
+
+    def _weight(self, weight: float | None) -> float | None:
+        return int(weight) if weight is not None and self._facts.integer_weights else weight
+
+    def __getattr__(self, name: str) -> Any:
+        if not name.startswith("_") and name != "options" and name in self.options:
+            return self.options[name]
+        raise AttributeError(f"p has no {name!r}. An algorithm lists its own in options={{...}}.")
+
+
+@attrs.frozen(kw_only=True)
+class Option:
+    """An algorithm's or problem's own parameter.
+
+    `default` is a value or a function of `p`; without one the option is required.
+    `valid` is a function of the value and `p`, and `help` says in words what it admits.
+    """
+
+    type: type = float
+    default: Any = attrs.NOTHING
+    valid: Callable[[Any, Parameters], bool] | None = None
+    help: str = ""
+
+    def resolve(self, name: str, given: Mapping[str, Any], p: Parameters, owner: str) -> Any:
+        hint = self.help or f"a value of type {self.type.__name__}"
+        if name not in given:
+            if self.default is attrs.NOTHING:
+                raise InputError(f"{owner} needs {name}: {hint}. Pass {name}=, or --set {name}=.")
+            return self.default(p) if callable(self.default) else self.default
+        value = _converted(given[name], self.type)
+        if value is attrs.NOTHING or (self.valid and not self.valid(value, p)):
+            raise InputError(f"{name}={given[name]!r} does not suit {owner}, which takes {hint}.")
+        return value
+
+
+def _converted(value: Any, kind: type) -> Any:
+    if kind not in (int, float):
+        return value if isinstance(value, kind) else attrs.NOTHING
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return attrs.NOTHING
+    number: Any = value
+    if not -1e308 < number < 1e308 or (kind is int and number != math.floor(number)):
+        return attrs.NOTHING
+    return kind(number)
+
+
+def unit_fraction(value: Any, name: str) -> float:
+    """`value` as a float strictly between 0 and 1."""
+    number = _converted(value, float)
+    if number is attrs.NOTHING or not 0 < number < 1:
+        raise InputError(f"{name} must be strictly between 0 and 1, such as 0.05, not {value!r}.")
+    return float(number)

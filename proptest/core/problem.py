@@ -1,0 +1,80 @@
+"""Problems own the truth: what is asked, its exact answer, and its hard instances."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, SupportsIndex
+
+import attrs
+
+from oracles.adjacency import Adjacency
+from oracles.oracle import Oracle
+from proptest.core.answers import Witness
+from proptest.core.distances import Distance
+from proptest.core.frozen import by_reference, freeze
+from proptest.core.parameters import Option, Parameters
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False)
+class Problem:
+    """`families` is a sequence of `instances.Family`, or ``"module:name"`` of one.
+
+    `reads` is what the exact answer needs; "degrees" gives it a graph without `targets`.
+    """
+
+    name: str
+    families: Sequence[Any] | str = ()
+    options: Mapping[str, Option] = attrs.field(factory=dict, converter=freeze)
+    reads: Literal["degrees", "lists", "weights", "distances"] = "lists"
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}>"
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        return by_reference(self, "proptest.problems") or object.__reduce_ex__(self, protocol)
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False)
+class Property(Problem):
+    """A yes-or-no question about a graph.
+
+    `adjective` completes "the graph is ...", and may use options as ``{name}``. In a gap
+    problem `relaxed` is what far graphs are far from. `edits` is the number of edge changes
+    needed, or a certified lower bound on it. `most_edits` bounds that over all graphs.
+    `witness` is asked only of a graph without the property.
+    """
+
+    adjective: str
+    holds: Callable[[Adjacency, Parameters], bool]
+    edits: Callable[[Adjacency, Parameters], int]
+    distance: Distance = attrs.field(default=Distance.BOUNDED_DEGREE, converter=Distance.named)
+    relaxed: Callable[[Parameters], str] | None = None
+    most_edits: Callable[[Parameters], int] | None = None
+    witness: Callable[[Adjacency, Parameters], Witness] | None = None
+    check_witness: Callable[[Oracle, Witness, Parameters], bool] | None = None
+
+    def said(self, p: Parameters) -> str:
+        return self.adjective.format_map(p.options)
+
+    def said_relaxed(self, p: Parameters) -> str:
+        return self.relaxed(p) if self.relaxed else self.said(p)
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False)
+class Quantity(Problem):
+    """A number, 0 or more, that a graph determines.
+
+    A relative error is measured against ``max(truth, floor(p))``. With `floor_promised`, an
+    algorithm may assume that the truth is at least the floor. Where several values are right,
+    `bracket` bounds them all and `exact` gives one.
+    """
+
+    noun: str
+    exact: Callable[[Any, Parameters], float]
+    floor: Callable[[Parameters], float] | None = None
+    floor_promised: bool = False
+    bracket: Callable[[Adjacency, Parameters], tuple[float, float]] | None = None
+    assumes: Callable[[Parameters], str] | None = None
+
+    def floor_for(self, p: Parameters) -> float:
+        return self.floor(p) if self.floor else 0.0

@@ -1,0 +1,132 @@
+"""What a run returns."""
+
+from __future__ import annotations
+
+import html
+import math
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from proptest.core.answers import Witness
+from proptest.core.frozen import freeze
+from proptest.core.guarantees import figure
+from proptest.core.ledger import Ledger, Round
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Result:
+    """An answer with its promise and its cost.
+
+    `value` is a bool from a tester (True accepts) and a float from an estimator. `interval`
+    holds the truth with probability 1 - `delta`. `exact` says that the whole graph was read.
+    """
+
+    algorithm: str
+    value: bool | float
+    interval: tuple[float, float] | None
+    witness: Witness | None
+    exact: bool
+    declared: int
+    queries: Ledger
+    seed: int
+    eps: float
+    delta: float
+    promise: str
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    details: Mapping[str, Any] = attrs.field(converter=freeze)
+    vertices: int
+    # Not every backend states it, and equal runs must compare equal.
+    edges: int | None = attrs.field(eq=False)
+    transcript: tuple[Round, ...] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as JSON types, without the transcript. An unbounded end is None."""
+        found = attrs.asdict(self, recurse=False)
+        del found["transcript"]
+        queries = self.queries
+        found["queries"] = {
+            "total": queries.total,
+            "rounds": queries.rounds,
+            "by_kind": queries.by_kind,
+            "by_phase": queries.by_phase,
+        }
+        witness = self.witness
+        found["witness"] = None if witness is None else witness.vertices
+        found["witness_kind"] = None if witness is None else witness.kind
+        return {key: _plain(value) for key, value in found.items()}
+
+    def __repr__(self) -> str:
+        rows = self._rows()
+        indent = " " * (max(len(key) for key, _ in rows) + 4)
+        lines = (
+            textwrap.fill(
+                printable(text),
+                100,
+                initial_indent=f"  {printable(key)}".ljust(len(indent)),
+                subsequent_indent=indent,
+                break_on_hyphens=False,
+            )
+            for key, text in rows
+        )
+        return "\n".join([printable(self._headline()), *lines])
+
+    def _repr_html_(self) -> str:
+        left = ' style="text-align:left"'
+        rows = "".join(
+            f"<tr><th{left}>{html.escape(key)}</th><td{left}>{html.escape(text)}</td></tr>"
+            for key, text in self._rows()
+        )
+        return f"<p><strong>{html.escape(self._headline())}</strong></p><table>{rows}</table>"
+
+    def _headline(self) -> str:
+        if isinstance(self.value, bool):
+            return f"{self.algorithm}: {'accept' if self.value else 'reject'}"
+        return f"{self.algorithm}: {figure(self.value)}"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        rows = []
+        if self.interval and not self.exact:
+            rows.append(("interval", _shown(self.interval)))
+        if self.witness is not None:
+            rows.append(("witness", str(self.witness)))
+        rows += [(key.replace("_", " "), _shown(value)) for key, value in self.details.items()]
+        rows.append(("promise", self.promise))
+        rows += [("assumes", text) for text in self.assumptions]
+        rows += [("warning", text) for text in self.warnings]
+        total, rounds = self.queries.total, self.queries.rounds
+        rows.append(("queries", f"{total:,} of at most {self.declared:,}, in {rounds:,} rounds"))
+        return [*rows, ("graph", self._size()), ("seed", str(self.seed))]
+
+    def _size(self) -> str:
+        n, total = self.vertices, self.queries.total
+        if not n:
+            return "no vertices"
+        if self.edges is None:
+            return f"{n:,} vertices; {total / n:.2g} queries for each"
+        share = f"{100 * total / (n + 2 * self.edges):.3g}%"
+        return f"{n:,} vertices, {self.edges:,} edges; the queries are {share} of a full read"
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelt out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, tuple) and len(value) == 2 and all(type(x) is float for x in value):
+        return f"{figure(value[0])} to {figure(value[1])}"
+    return figure(value) if isinstance(value, float) else str(value)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else str(value)
