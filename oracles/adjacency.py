@@ -84,7 +84,9 @@ class Adjacency:
         if weights is None:
             graph.add_edges_from(zip(u.tolist(), v.tolist(), strict=True))
         else:
-            graph.add_weighted_edges_from(zip(u.tolist(), v.tolist(), weights.tolist(), strict=True))
+            graph.add_weighted_edges_from(
+                zip(u.tolist(), v.tolist(), weights.tolist(), strict=True)
+            )
         return graph
 
 

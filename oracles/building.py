@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import numpy as np
@@ -34,13 +35,23 @@ def from_edges(
     count = top + 1 if n is None else whole_number(n, "n")
     if top >= count:
         raise InputError(f"Vertex {top} is out of range for n={count}. Raise n, or leave it out.")
-    if count > MAX_IN_MEMORY:
-        raise InputError(
-            f"{count:,} vertices are past the limit of {MAX_IN_MEMORY:,} for arrays. "
-            "Number the vertices from 0, or use from_functions for an implicit graph."
-        )
+    check_room(count, "The graph")
     checked = None if weights is None else _weights(weights, len(first))
     return assemble(count, first.astype(np.int32), second.astype(np.int32), checked)
+
+
+def check_room(n: int, subject: str) -> None:
+    """Refuse a vertex count that arrays cannot hold, before anything is allocated."""
+    remedy = "Check the count, number the vertices from 0, or use from_functions."
+    if n > MAX_IN_MEMORY:
+        raise InputError(
+            f"{subject} has {n:,} vertices, past the limit of {MAX_IN_MEMORY:,}. {remedy}"
+        )
+    if hasattr(os, "sysconf") and 32 * n > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
+        raise InputError(
+            f"{subject} has {n:,} vertices, past the limit that this machine's memory sets at "
+            f"32 bytes each. {remedy}"
+        )
 
 
 def assemble(

@@ -124,6 +124,18 @@ class Queries:
         return _aligned(self._vertices(v), _integers(i, "Neighbour position", _POSITIONS))
 
 
+def backend_of(graph: Queries) -> Backend:
+    """For code whose arguments are in range by construction and need no check."""
+    if not isinstance(graph, Queries):
+        raise QueryError(f"Expected an oracle or a metered graph, not a {type(graph).__name__}.")
+    return graph._backend
+
+
+def vertices_in(graph: Queries, vertices: object) -> Ints:
+    """`vertices` as a flat array, checked against the graph's range."""
+    return _integers(vertices, "Vertex", graph.n).ravel()
+
+
 def _integers(values: object, noun: str, end: int) -> Ints:
     try:
         array = np.asarray(values)

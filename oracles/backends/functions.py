@@ -103,8 +103,10 @@ class FunctionBackend(Backend):
         found = _array(Kind.DEGREE, self._ask(Kind.DEGREE, v.copy()), len(v), np.int64)
         _require(
             (found >= 0) & (found <= self._top),
-            lambda k: f"degree({v[k]}) is {found[k]}, outside 0..{self._top}, which n and "
-            "max_degree allow",
+            lambda k: (
+                f"degree({v[k]}) is {found[k]}, outside 0..{self._top}, which n and "
+                "max_degree allow"
+            ),
         )
         return found
 
@@ -160,13 +162,17 @@ class FunctionBackend(Backend):
         found, n = _array(kind, answer, len(v), np.int64), self.facts.n
         _require(
             (found >= -1) & (found < n) & (found != v),
-            lambda k: f"{kind}({v[k]}, {i[k]}) is {found[k]}, but must be another vertex of "
-            f"0..{n - 1}, or -1",
+            lambda k: (
+                f"{kind}({v[k]}, {i[k]}) is {found[k]}, but must be another vertex of "
+                f"0..{n - 1}, or -1"
+            ),
         )
         _require(
             (i < self._top) | (found < 0),
-            lambda k: f"{kind}({v[k]}, {i[k]}) is {found[k]}, but must be -1, as n and "
-            f"max_degree allow only {self._top} neighbours",
+            lambda k: (
+                f"{kind}({v[k]}, {i[k]}) is {found[k]}, but must be -1, as n and "
+                f"max_degree allow only {self._top} neighbours"
+            ),
         )
         return found
 

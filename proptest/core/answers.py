@@ -69,5 +69,9 @@ class Estimate:
         """This estimate with room for a bias. The interval stops at 0, as all quantities do."""
         return Estimate(self.value, max(0, self.low - below), self.high + above)
 
+    def clipped(self, least: float, most: float) -> Estimate:
+        """This estimate moved into a range that is sure to hold the truth."""
+        return Estimate(*(min(most, max(least, x)) for x in (self.value, self.low, self.high)))
+
 
 Answer = bool | float | Witness | Estimate

@@ -20,7 +20,7 @@ from proptest.core.frozen import by_reference, freeze
 from proptest.core.graph import Graph
 from proptest.core.guarantees import EstimatorGuarantee, Guarantee, TesterGuarantee
 from proptest.core.models import Model
-from proptest.core.parameters import Option, Parameters
+from proptest.core.parameters import REQUIRED, Option, Parameters
 from proptest.core.problem import Problem, Property, Quantity
 
 Procedure = Callable[[Graph, Parameters, np.random.Generator], Answer]
@@ -83,6 +83,20 @@ class Algorithm:
                 f"delta={p.delta:g}. Make queries= return a number, 0 or more."
             )
         return math.ceil(value) if float(value) < math.inf else math.inf
+
+    def described(self) -> dict[str, Any]:
+        """The declaration in JSON types."""
+        return {
+            "name": self.name,
+            "problem": self.solves.name,
+            "model": self.model.name,
+            "guarantee": self.guarantee.label,
+            "complexity": self.complexity,
+            "summary": self.summary,
+            "needs": sorted(self.needs or ()),
+            "distances": list(map(str, self.distances)),
+            "options": {key: option.help for key, option in self.options.items()},
+        }
 
     def __repr__(self) -> str:
         return f"<Algorithm {self.name}: {self.model.name}, {self.guarantee.label}>"
@@ -179,7 +193,7 @@ def _keywords(function: Callable[..., Any]) -> dict[str, Any]:
     try:
         signature = inspect.signature(function)
         keywords = {
-            key: attrs.NOTHING if argument.default is argument.empty else argument.default
+            key: REQUIRED if argument.default is argument.empty else argument.default
             for key, argument in signature.parameters.items()
             if argument.kind is argument.KEYWORD_ONLY
         }

@@ -55,26 +55,35 @@ def parameters_for(
 
 
 def check_fit(algorithm: Algorithm, oracle: Oracle, p: Parameters) -> None:
-    name, graph, facts = algorithm.name, oracle.name, oracle.facts
-    needs = set(algorithm.needs or ())
-    weighted = algorithm.solves.reads == "weights" or bool(needs & {"weights", "integer_weights"})
     if missing := algorithm.model.kinds - oracle.kinds - {Kind.WEIGHTED_NEIGHBOR}:
         remedy = f"Choose an algorithm for what it answers: {', '.join(sorted(oracle.kinds))}."
         if missing <= {Kind.RANDOM_EDGE, Kind.PAIR} and Kind.NEIGHBOR in oracle.kinds:
             remedy = "blocks.via_neighbors simulates them, as the .adapted algorithms do."
         elif Kind.DISTANCE in missing:
             remedy = "Make a metric with oracles.from_points, from_distances or load_points."
-        kinds = " and ".join(sorted(missing))
-        raise InputError(f"{name} needs {kinds} queries, which {graph} cannot answer. {remedy}")
-    if weighted:
+        raise InputError(
+            f"{algorithm.name} needs {' and '.join(sorted(missing))} queries, which "
+            f"{oracle.name} cannot answer. {remedy}"
+        )
+    check_facts(algorithm, oracle, p)
+
+
+def needs_weights(algorithm: Algorithm) -> bool:
+    needs = set(algorithm.needs or ())
+    return algorithm.solves.reads == "weights" or bool(needs & {"weights", "integer_weights"})
+
+
+def check_facts(algorithm: Algorithm, oracle: Oracle, p: Parameters) -> None:
+    name, needs = algorithm.name, algorithm.needs or ()
+    if needs_weights(algorithm):
         _check_weights(name, oracle, integer="integer_weights" in needs)
     for fact in "max_degree", "edge_count":
         measured = p.distance is not None and p.distance.fact == fact
-        if getattr(facts, fact) is None and (fact in needs or measured):
+        if getattr(oracle.facts, fact) is None and (fact in needs or measured):
             others = [d for d in algorithm.distances if d.fact is None and fact not in needs]
             instead = f", or run with distance='{others[0]}'" if others else ""
             raise InputError(
-                f"{name} needs {fact}, but {graph} does not state it. "
+                f"{name} needs {fact}, but {oracle.name} does not state it. "
                 f"Pass {fact}= when you make the oracle{instead}."
             )
 

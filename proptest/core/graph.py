@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from oracles.protocol import Ints
+from oracles.protocol import Backend, Ints
 from oracles.queries import SCALARS, Queries, Scalar
-from proptest.core.meter import Meter
+from proptest.core.meter import Limit, Meter
+from proptest.core.models import Model
 
 
 class Graph(Queries):
@@ -83,11 +85,22 @@ class Graph(Queries):
             return super().weighted_neighbor(v, i)
 
 
+def inner_graph(
+    outer: Graph,
+    name: str,
+    model: Model,
+    backend: Backend | None = None,
+    limits: Sequence[Limit] = (),
+) -> Graph:
+    """A graph with a meter of its own, whose queries and failures reach `outer`'s meter too."""
+    parent = meter_of(outer)
+    return Graph(Meter(backend or parent, model, name, limits, parent), outer._rng)
+
+
 def meter_of(graph: Graph) -> Meter:
-    """For building blocks, whose arguments are in range by construction and need no check."""
     if not isinstance(graph, Graph):
         raise TypeError(
-            f"A building block takes the metered graph that an algorithm is given, not a "
+            f"This building block takes the metered graph that an algorithm is given, not a "
             f"{type(graph).__name__}. Call it inside a function made with proptest.declare."
         )
     return graph._meter

@@ -89,5 +89,7 @@ class Recorder(Backend):
         count = int(min(self._room, len(answers[0])))
         if count:
             self._room -= count
-            sides = (tuple(tuple(x[:count].tolist()) for x in side) for side in (arguments, answers))
+            sides = (
+                tuple(tuple(x[:count].tolist()) for x in side) for side in (arguments, answers)
+            )
             self.rounds.append(Round(kind, *sides))

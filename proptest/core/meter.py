@@ -27,7 +27,7 @@ class Halt(BaseException):
 class Limit:
     """At most `most` queries, of one kind or in all. `reason` ends the message of an overrun."""
 
-    most: int
+    most: float
     reason: str
     kind: Kind | None = None
 

@@ -15,6 +15,8 @@ from proptest.core.distances import Distance, degree_bound
 from proptest.core.errors import ModelViolation
 from proptest.core.frozen import freeze
 
+REQUIRED = ...
+
 
 @attrs.frozen
 class Parameters:
@@ -80,6 +82,11 @@ class Parameters:
         raise AttributeError(f"p has no {name!r}. An algorithm lists its own in options={{...}}.")
 
 
+def facts_of(p: Parameters) -> Facts:
+    """For the framework: the facts behind `p`, the hidden edge count included."""
+    return p._facts
+
+
 @attrs.frozen(kw_only=True)
 class Option:
     """An algorithm's or problem's own parameter.
@@ -89,14 +96,14 @@ class Option:
     """
 
     type: type = float
-    default: Any = attrs.NOTHING
+    default: Any = REQUIRED
     valid: Callable[[Any, Parameters], bool] | None = None
     help: str = ""
 
     def resolve(self, name: str, given: Mapping[str, Any], p: Parameters, owner: str) -> Any:
         hint = self.help or f"a value of type {self.type.__name__}"
         if name not in given:
-            if self.default is attrs.NOTHING:
+            if self.default is REQUIRED:
                 raise InputError(f"{owner} needs {name}: {hint}. Pass {name}=, or --set {name}=.")
             return self.default(p) if callable(self.default) else self.default
         value = _converted(given[name], self.type)

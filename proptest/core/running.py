@@ -235,7 +235,7 @@ def _promise(algorithm: Algorithm, p: Parameters, exact: bool) -> str:
 
 def _assumptions(algorithm: Algorithm, p: Parameters) -> tuple[str, ...]:
     sources = getattr(algorithm.solves, "assumes", None), algorithm.assumes
-    return tuple(dict.fromkeys(source(p) for source in sources if source))
+    return tuple(filter(None, dict.fromkeys(source(p) for source in sources if source)))
 
 
 def _doubts(algorithm: Algorithm, estimate: Estimate, p: Parameters) -> tuple[str, ...]:

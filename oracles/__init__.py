@@ -1,0 +1,27 @@
+"""Graphs and metrics behind queries: from arrays, functions, files, the store and SQL."""
+
+from oracles.adapters import from_igraph, from_networkit, from_networkx, from_scipy
+from oracles.backends.functions import from_functions
+from oracles.backends.points import from_distances, from_points
+from oracles.building import from_edges
+from oracles.errors import BackendError, InputError
+from oracles.loading import from_sql, load, load_points, save
+from oracles.oracle import Oracle
+
+__all__ = [
+    "BackendError",
+    "InputError",
+    "Oracle",
+    "from_distances",
+    "from_edges",
+    "from_functions",
+    "from_igraph",
+    "from_networkit",
+    "from_networkx",
+    "from_points",
+    "from_scipy",
+    "from_sql",
+    "load",
+    "load_points",
+    "save",
+]

@@ -1,0 +1,152 @@
+"""Collects a file's arcs, numbered or labelled, and builds the oracle."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oracles.adjacency import MAX_IN_MEMORY
+from oracles.building import assemble, check_room
+from oracles.errors import InputError
+from oracles.files.numbers import is_count
+from oracles.files.source import Source, shown
+from oracles.oracle import Oracle
+from oracles.protocol import Labels
+
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+
+
+class Arcs:
+    """Ends are whole numbers until a label that is not one turns them all into texts."""
+
+    def __init__(self, source: Source) -> None:
+        self.count = 0
+        self._source = source
+        self._u: list[NDArray[Any]] = []
+        self._v: list[NDArray[Any]] = []
+        self._weights: list[NDArray[Any]] = []
+        self._texts: dict[str, int] | None = None
+
+    @property
+    def has_texts(self) -> bool:
+        return self._texts is not None
+
+    def add(self, u: Any, v: Any, weights: Any = None) -> None:
+        """Add arcs between whole numbers."""
+        if self._texts is not None:
+            self.add_texts(list(map(str, u.tolist())), list(map(str, v.tolist())), weights)
+        else:
+            self._append(np.asarray(u, np.int64), np.asarray(v, np.int64), weights)
+
+    def add_texts(self, u: Sequence[str], v: Sequence[str], weights: Any = None) -> None:
+        if self._texts is None:
+            if (numbers := as_integers([*u, *v])) is not None:
+                self._append(numbers[: len(u)], numbers[len(u) :], weights)
+                return
+            self._texts = {str(x): k for k, x in enumerate(self._renumber().tolist())}
+        texts = self._texts
+        ids = [texts.setdefault(x, len(texts)) for pair in zip(u, v, strict=True) for x in pair]
+        self._append(np.array(ids[::2], np.int64), np.array(ids[1::2], np.int64), weights)
+
+    def labels(self) -> Labels:
+        """Number the vertices from 0, whole numbers in ascending order, and return their labels."""
+        if self._texts is None:
+            return self._renumber()
+        values: dict[str, str] = {}
+        for text in self._texts:
+            number = re.fullmatch(r"\+?0*(\d+?)(\.0*)?", text) if len(text) < 40 else None
+            if number and (other := values.setdefault(number[1], text)) != text:
+                self._source.note(
+                    f"kept labels as typed, so {other!r} and {text!r} are two vertices"
+                )
+                break
+        return list(self._texts)
+
+    def remap(self, numbers: NDArray[Any]) -> None:
+        for parts in self._u, self._v:
+            parts[:] = [numbers[part].astype(np.int32) for part in parts]
+
+    def oracle(self, n: int, labels: Labels | None) -> Oracle:
+        """The graph, once the ends are 0..n-1."""
+        source = self._source
+        weights = _joined(self._weights, np.float64) if self._weights else None
+        u, v = _joined(self._u, np.int32), _joined(self._v, np.int32)
+        if weights is not None and len(weights) != len(u):
+            raise source.error(
+                None, "only some edges have a weight. Give all of them one, or none."
+            )
+        return assemble(
+            n, u, v, weights, labels=labels, name=source.name, notes=tuple(source.notes)
+        )
+
+    def _append(self, u: NDArray[Any], v: NDArray[Any], weights: Any) -> None:
+        if not len(u):
+            return
+        self.count += len(u)
+        if self.count > MAX_IN_MEMORY:
+            raise self._source.error(None, f"it is past the limit of {MAX_IN_MEMORY:,} edges.")
+        for parts, ends in (self._u, u), (self._v, v):
+            small = ends.min() >= 0 and ends.max() < 2**31
+            parts.append(ends.astype(np.int32 if small else np.int64))
+        if weights is not None:
+            self._weights.append(np.array(weights, np.float64))
+
+    def _renumber(self) -> NDArray[np.int64]:
+        every = self._u + self._v
+        low = min((int(part.min()) for part in every), default=0)
+        high = max((int(part.max()) for part in every), default=-1)
+        if low >= 0 and high < 4 * self.count + 1024:
+            present = np.zeros(high + 1, bool)
+            for part in every:
+                present[part] = True
+            if not present.all():
+                self.remap(present.cumsum(dtype=np.int32) - 1)
+            return np.flatnonzero(present)
+        labels, numbers = np.unique(np.concatenate(every), return_inverse=True)
+        parts = np.split(numbers.astype(np.int32), np.cumsum([len(x) for x in every[:-1]]))
+        self._u, self._v = parts[: len(self._u)], parts[len(self._u) :]
+        return labels.astype(np.int64)
+
+
+def _joined(parts: list[NDArray[Any]], kind: type) -> NDArray[Any]:
+    whole: NDArray[Any] = np.concatenate([np.empty(0, kind), *parts], dtype=kind)
+    parts.clear()
+    return whole
+
+
+def as_integers(texts: Sequence[str]) -> NDArray[np.int64] | None:
+    """The labels as numbers, if printing those gives back just what was typed."""
+    try:
+        plain = all(map(_INTEGER.fullmatch, texts))
+        return np.array(list(map(int, texts)), np.int64) if plain else None
+    except OverflowError:
+        return None
+
+
+def declared_vertices(source: Source, text: str, line: int) -> int:
+    if not is_count(text):
+        raise source.error(line, f"the vertex count {shown(text)} is not a whole number.")
+    try:
+        check_room(int(text), "the header says that the graph")
+    except InputError as error:
+        raise source.error(line, str(error)) from None
+    return int(text)
+
+
+def vertex_from_one(source: Source, text: str, n: int, line: int) -> int:
+    """A vertex of a format that numbers them 1..n, as a number from 0."""
+    if not is_count(text.removeprefix("-")):
+        raise source.error(line, f"{shown(text)} is not a vertex number. Mend it, or set --format.")
+    if not 1 <= int(text) <= n:
+        raise source.error(
+            line, f"vertex {text} is outside 1..{n}, the range its header declares. Mend either."
+        )
+    return int(text) - 1
+
+
+def from_one(n: int) -> Labels:
+    return range(1, n + 1)

@@ -1,0 +1,157 @@
+"""Edge lists: SNAP, KONECT, NetworkX's, CSV and TSV."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from oracles.files.arcs import Arcs, declared_vertices
+from oracles.files.layout import Layout, edge_layout
+from oracles.files.numbers import Decimals, has_padded_numbers, is_count, parsed_block
+from oracles.files.source import Source, numbered, shown
+from oracles.files.table import Row, Table
+from oracles.oracle import Oracle
+from oracles.protocol import Labels
+
+_SNAP = re.compile(r"#\s*Nodes:\s*(?P<n>\d{1,30})\s+Edges:\s*(?P<m>\d{1,30})\s*$")
+_KONECT = re.compile(r"%\s*(?P<m>\d{1,30})\s+(?P<n>\d{1,30})\s+\d+\s*$")
+_WEIGHT = re.compile(r"""[{,]\s*['"]weight['"]\s*:\s*(?:np\.\w+\()?['"]?([^,})'"]*)""")
+_SLOW_ROWS = 2**16
+
+
+def read_edge_list(source: Source) -> Oracle:
+    table = Table(source)
+    layout = edge_layout(table)
+    reader = _Reader(table, layout)
+    blocks = source.blocks(layout.after)
+    for first, block in blocks:
+        if table.delimiter and '"' in block:  # A quoted cell may run into the next block.
+            rest = itertools.starmap(numbered, itertools.chain([(first, block)], blocks))
+            reader.add_rows(table.rows(itertools.chain.from_iterable(rest)))
+        elif not reader.add_block(block):
+            reader.add_rows(table.rows(numbered(first, block)))
+    arcs = reader.arcs
+    _check_doubts(table, layout, arcs)
+    labels = _with_declared(table, layout, arcs, arcs.labels())
+    return arcs.oracle(len(labels), labels)
+
+
+class _Reader:
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self.arcs = Arcs(table.source)
+        self._table, self._layout, self._source = table, layout, table.source
+        self._decimals = Decimals(table.source)
+        self._weight = layout.picked[2] if len(layout.picked) == 3 else None
+        if (k := self._weight) is not None:
+            self._decimals.settle([x[k] for _, x in layout.rows if k < len(x)], table.delimiter)
+        self._types = ["i8" if k in layout.picked[:2] else "f8" for k in range(layout.width)]
+        self._bare: int | None = None
+        self._weighted = False
+
+    def add_block(self, block: str) -> bool:
+        if self._layout.bipartite or (self._decimals.mark == "," and "." in block):
+            return False
+        columns = parsed_block(block, self._types, self._table.delimiter)
+        if columns is None or has_padded_numbers(block):
+            return False
+        if "." in block:
+            self._decimals.mark = "."
+        self.arcs.add(*(columns[k] for k in self._layout.picked))
+        return True
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        first, second = self._layout.picked[:2]
+        rows = (row for row in rows if row[1] != self._layout.names)
+        while batch := list(itertools.islice(rows, _SLOW_ROWS)):
+            for line, cells in batch:
+                self._check(line, cells)
+            u, v = ([cells[k] for _, cells in batch] for k in (first, second))
+            if self._layout.bipartite:
+                u, v = [f"left {x}" for x in u], [f"right {x}" for x in v]
+            found = [] if self._weight is None else [self._weight_of(*row) for row in batch]
+            if self._bare and self._weighted:
+                raise self._source.error(self._bare, _NO_WEIGHT)
+            self.arcs.add_texts(u, v, found if self._weighted else None)
+
+    def _check(self, line: int, cells: list[str]) -> None:
+        width, ends = self._layout.width, self._layout.picked[:2]
+        chosen = self._source.options.columns is not None
+        spaced = not self._table.delimiter
+        if len(cells) <= max(ends) or not all(cells[k] for k in ends):
+            fault = "an edge needs two ends. Mend the line, or set --delimiter or --format."
+        elif len(cells) > width and not (chosen and spaced):
+            fault = f"expected {width} columns. Quote labels, or set --delimiter or --columns."
+        elif spaced and len(cells) < width and not chosen and self._weight is None:
+            fault = f"expected {width} columns. Mend the line, or set --columns."
+        else:
+            return
+        raise self._source.error(line, f"found {shown(' '.join(cells))}, but {fault}")
+
+    def _weight_of(self, line: int, cells: list[str]) -> float:
+        assert self._weight is not None
+        text = cells[self._weight] if self._weight < len(cells) else ""
+        if not text:
+            raise self._source.error(line, _NO_WEIGHT)
+        if text.startswith("{"):
+            if not (found := _WEIGHT.search(text)):
+                self._bare = self._bare or line
+                return 0.0
+            text = found[1].strip()
+            self._source.note("took the attribute 'weight' as the weight")
+        self._weighted = True
+        return self._decimals.read(text, line)
+
+
+_NO_WEIGHT = (
+    "this edge has no weight, but others do. Fill it in, or leave weights out with --columns."
+)
+
+
+def _check_doubts(table: Table, layout: Layout, arcs: Arcs) -> None:
+    source = table.source
+    if table.doubtful and arcs.has_texts and table.doubtful[1][0][1:] not in (layout.names or ()):
+        line, cells = table.doubtful
+        raise source.error(
+            line,
+            f"{shown(' '.join(cells))} could be a comment or an edge. Pass "
+            f"--comments '{cells[0][0]}' to skip such lines, or --comments '' to read them.",
+        )
+    if source.options.header is not None or layout.names or not layout.rows:
+        return
+    line, cells = layout.rows[0]
+    if arcs.has_texts and table.delimiter:
+        source.note(f"read line {line}, {shown(' '.join(cells))}, as an edge; --header skips it")
+    if len(cells) == 2 and all(map(is_count, cells)) and int(cells[1]) == arcs.count - 1 > 1:
+        ends = [x for _, row in layout.rows[1:] for x in row]
+        if all(is_count(x) and int(x) <= int(cells[0]) for x in ends):
+            doubt = f"{' '.join(cells)} could be an edge, or the counts of vertices and edges"
+            if arcs.count > 10:
+                raise source.error(line, f"{doubt}. Say which with --no-header or --header.")
+            source.note(f"line {line}: {doubt}; read as an edge, and --header skips it")
+
+
+def _with_declared(table: Table, layout: Layout, arcs: Arcs, labels: Labels) -> Labels:
+    """Hold the file to the counts in its comments, and add the isolated vertices they imply."""
+    source = table.source
+    stated = [(line, _SNAP.match(x) or _KONECT.match(x)) for line, x in table.remarks]
+    counts = [(line, found["n"], int(found["m"])) for line, found in stated if found]
+    if source.options.header and layout.names and len(layout.names) == 2:
+        if all(map(is_count, layout.names)) and int(layout.names[1]) == arcs.count:
+            counts.append((layout.after, layout.names[0], arcs.count))
+    for line, text, m in counts[:1]:
+        if m not in (arcs.count, 2 * arcs.count, arcs.count / 2):
+            source.contradiction(line, f"{m:,} edges declared, {arcs.count:,} found")
+        if (n := int(text)) == len(labels) or layout.bipartite:
+            break
+        numeric = isinstance(labels, np.ndarray) and n > len(labels) and min(labels, default=0) >= 0
+        base = int(len(labels) > 0 and labels[0] != 0)
+        if numeric and isinstance(labels, np.ndarray) and labels.max(initial=0) < n + base:
+            declared_vertices(source, text, line)
+            source.note(f"added {n - len(labels):,} isolated vertices that line {line} declares")
+            arcs.remap(labels - base)
+            return range(base, base + n)
+        source.contradiction(line, f"{n:,} vertices declared, {len(labels):,} found")
+    return labels

@@ -1,0 +1,97 @@
+"""METIS: a header, then one line of neighbours for each vertex."""
+
+from __future__ import annotations
+
+import re
+
+import attrs
+import numpy as np
+
+from oracles.files.arcs import Arcs, declared_vertices, from_one, vertex_from_one
+from oracles.files.numbers import Decimals, is_count
+from oracles.files.source import Source, numbered
+from oracles.oracle import Oracle
+
+
+@attrs.frozen
+class Header:
+    """Each line starts with `lead` numbers about its vertex; each neighbour takes `step`."""
+
+    n: int
+    m: int
+    lead: int
+    step: int
+
+    @classmethod
+    def parse(cls, words: list[str]) -> Header | None:
+        if not 2 <= len(words) <= 4 or not all(map(is_count, words)):
+            return None
+        code = words[2].zfill(3) if len(words) > 2 else "000"
+        if not re.fullmatch("[01]{3}", code):
+            return None
+        size, vertex_weights, edge_weights = map(int, code)
+        constraints = max(1, int(words[3])) if len(words) == 4 else 1
+        return cls(
+            int(words[0]), int(words[1]), size + vertex_weights * constraints, 1 + edge_weights
+        )
+
+
+def read_metis(source: Source) -> Oracle:
+    lines = ((k, x.split()) for k, x in source.lines() if x.strip() and not _is_comment(x))
+    start, words = next(lines, (1, []))
+    if not (header := Header.parse(words)):
+        raise source.error(start, "expected the METIS header `N M [FMT [NCON]]`. Set --format.")
+    n = declared_vertices(source, words[0], start)
+    arcs, decimals, vertex, balance = Arcs(source), Decimals(source), 0, 0
+    for first, block in source.blocks(start):
+        u, v, weights = [], [], []
+        for line, text in numbered(first, block):
+            if _is_comment(text):
+                continue
+            if words := text.split():
+                entries = _entries(source, header, words, vertex, line)
+                v += _neighbors(source, entries[:: header.step], n, line)
+                u += [vertex] * (len(entries) // header.step)
+                weights += [decimals.read(x, line) for x in entries[1::2] if header.step == 2]
+            vertex += 1
+        arcs.add(u, v, weights if header.step == 2 else None)
+        balance += _imbalance(u, v)
+        if arcs.count > 2 * header.m and not source.options.lenient:
+            break
+    if arcs.count != 2 * header.m:
+        found = "more" if arcs.count > 2 * header.m else f"{arcs.count / 2:,.15g}"
+        source.contradiction(start, f"{header.m:,} edges declared, {found} found")
+    elif balance % 2**64:
+        source.contradiction(None, "some edge is listed at only one end, which METIS forbids")
+    if vertex < n:
+        source.note(f"took the last {n - vertex:,} vertices, which have no line, as isolated")
+    return arcs.oracle(n, from_one(n))
+
+
+def _is_comment(text: str) -> bool:
+    return text.lstrip().startswith(("%", "#"))
+
+
+def _entries(source: Source, header: Header, words: list[str], vertex: int, line: int) -> list[str]:
+    if vertex >= header.n:
+        raise source.error(
+            line, f"the header declares only {header.n:,} vertices. Mend it, or set --format."
+        )
+    if len(words) < header.lead or (len(words) - header.lead) % header.step:
+        raise source.error(line, "a weight that the header's format code declares is missing.")
+    return words[header.lead :]
+
+
+def _neighbors(source: Source, words: list[str], n: int, line: int) -> list[int]:
+    if (joined := "".join(words)).isascii() and joined.isdigit():
+        found = [int(x) - 1 for x in words if len(x) < 20]
+        if len(found) == len(words) and min(found) >= 0 and max(found) < n:
+            return found
+    return [vertex_from_one(source, x, n, line) for x in words]
+
+
+def _imbalance(u: list[int], v: list[int]) -> int:
+    """Sums to 0 modulo 2**64 over a file whose every arc has its reverse, and rarely otherwise."""
+    a, b = np.array(u, np.uint64), np.array(v, np.uint64)
+    there, back = ((x << 32 | y) * 0x9E3779B97F4A7C15 for x, y in ((a, b), (b, a)))
+    return int(((there ^ there >> 29) ** 3 - (back ^ back >> 29) ** 3).sum())

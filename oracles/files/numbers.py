@@ -1,0 +1,113 @@
+"""Numbers in text: whole blocks at NumPy's speed, and single ones as people write them."""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oracles.errors import InputError
+from oracles.files.source import Source, shown
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_ANY = re.compile(
+    r"[+−-]?([.,]?\d+([., '’\xa0\u202f]\d+)*\.?([eE][+-]?\d+)?|nan|inf(inity)?)", re.I
+)
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other} '’\xa0\u202f]\d{{3}})+(\{mark}\d*)?")
+    for mark, other in (".,", ",.")
+}
+
+
+def looks_numeric(text: str) -> bool:
+    return len(text) < 400 and bool(_ANY.fullmatch(text))
+
+
+def is_count(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 100
+
+
+def parsed_block(block: str, types: Sequence[str], delimiter: str | None) -> list[Any] | None:
+    """The columns of a block whose every line fits `types`, or None to read it line by line."""
+    if not block.isascii() or block.isspace():
+        return None
+    try:
+        layout = [(f"c{k}", kind) for k, kind in enumerate(types)]
+        rows = np.loadtxt(io.StringIO(block), layout, None, delimiter, ndmin=1)
+    except ValueError:
+        return None
+    columns: list[NDArray[Any]] = [rows[name] for name, _ in layout]
+    return columns if all(np.isfinite(x).all() for x in columns if x.dtype.kind == "f") else None
+
+
+def has_padded_numbers(block: str) -> bool:
+    """Whether an ASCII block has a number like 007, +7 or -0, which a label must keep."""
+    codes = np.frombuffer(b"\n\n" + block.encode() + b"\n", np.uint8)
+    digit = codes - np.uint8(48) < 10
+    zeros = np.flatnonzero((codes[1:-1] == 48) & ~digit[:-2]) + 1
+    before, exponent = codes[zeros - 1], codes[zeros - 2] | 32 == ord("e")
+    padded = digit[zeros + 1] | ((before == ord("-")) & (codes[zeros + 1] != ord(".")))
+    signed = "+" in block and re.search(r"(?<![eE])\+", block)
+    return bool(signed or (padded & (before != ord(".")) & ~exponent).any())
+
+
+class Decimals:
+    """Reads one file's numbers. The first that shows its decimal mark settles it for all."""
+
+    def __init__(self, source: Source, noun: str = "weight") -> None:
+        self.mark, self._source, self._noun = source.options.decimal, source, noun
+        self._open: tuple[int, str] | None = None
+        if self.mark not in (None, ".", ","):
+            raise InputError(f"The decimal mark is '.' or ',', not {self.mark!r}.")
+
+    def settle(self, samples: Sequence[str], delimiter: str | None) -> None:
+        """Look ahead, since 1,250 alone could be either."""
+        for text in filter(looks_numeric, samples):
+            fits = [mark for mark in ".," if _value(text, mark) is not None]
+            if not self.mark and len(fits) == 1:
+                self._choose(fits[0])
+        if not self.mark and delimiter == ";" and any("," in text for text in samples):
+            self._choose(",")
+
+    def read(self, text: str, line: int) -> float:
+        if not self.mark and not text.isdigit():
+            self.settle([text], None)
+            if not self.mark and "," in text and looks_numeric(text):
+                raise self._source.error(
+                    line,
+                    f"the comma in {shown(text)} could mark decimals or thousands. "
+                    "Give the decimal mark with --decimal.",
+                )
+            if not self.mark and "." in text:
+                self.mark = "."
+        value = _value(text, self.mark or ".")
+        if value is None or not math.isfinite(value):
+            remedy = "Mend it, or leave the column out with --columns."
+            if value is None and _value(text, "." if self.mark == "," else ",") is not None:
+                remedy = f"The file's decimal mark was taken as {self.mark!r}; see --decimal."
+            raise self._source.error(
+                line, f"the {self._noun} {shown(text)} is not a number, or not finite. {remedy}"
+            )
+        return value
+
+    def _choose(self, mark: str) -> None:
+        self.mark = mark
+        if mark == ",":
+            self._source.note("read commas in numbers as decimal marks")
+
+
+def _value(text: str, mark: str) -> float | None:
+    if len(text) > 400:
+        return None
+    text = text.replace("−", "-")
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(rf"[^\d+\-{mark}]", "", text)
+    elif mark == "," and "." in text:
+        return None
+    text = text.replace(mark, ".")
+    return float(text) if _PLAIN.fullmatch(text) else None

@@ -1,0 +1,126 @@
+"""How a text table splits into rows and cells."""
+
+from __future__ import annotations
+
+import csv
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+
+from oracles.errors import InputError
+from oracles.files.numbers import looks_numeric
+from oracles.files.source import Source
+
+Row = tuple[int, list[str]]
+
+HEAD_ROWS = 200
+_HEAD_LINES = 100_000
+_NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_SPACED = re.compile(r""""((?:[^"]|"")*)"(?!\S)|(\{.*\}$|[^ \t]+)""")
+_ATTRIBUTES = re.compile(r"\s\{(\}|['\"].*\})$")
+
+
+class Table:
+    """`delimiter` is None for runs of blanks. `head` holds the first rows, and `remarks` the
+    comment lines above them."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        comments = source.options.comments
+        self._marks = tuple("#%" if comments is None else comments)
+        self.remarks: list[tuple[int, str]] = []
+        self.doubtful: tuple[int, list[str]] | None = None
+        lines, stated = self._first_lines()
+        self.delimiter = self._delimiter(stated, [text for _, text in lines])
+        self.head = list(itertools.islice(self.rows(source.lines(self.skipped)), HEAD_ROWS))
+
+    def rows(self, lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
+        """The rows that hold anything, without their trailing empty cells."""
+        source = iter(lines)
+        for number, line in source:
+            if self._is_comment(line):
+                self._suspect(number, line)
+                continue
+            cells = self._quoted(number, line, source) if self._opens(line) else self.split(line)
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield number, cells
+
+    def split(self, line: str) -> list[str]:
+        if self.delimiter:
+            return [cell.strip() for cell in line.split(self.delimiter)]
+        if '"' in line or "{" in line:
+            cells = [b or a.replace('""', '"') for a, b in _SPACED.findall(line.strip())]
+        else:
+            cells = line.split() if line.isascii() else re.split(r"[ \t]+", line.strip())
+        ends = (k for k in range(2, len(cells)) if cells[k].startswith(self._marks))
+        return cells[: next(ends, None)] if len(cells) > 2 else cells
+
+    def _opens(self, line: str) -> bool:
+        return bool(self.delimiter) and '"' in line
+
+    def _quoted(self, number: int, line: str, more: Iterator[tuple[int, str]]) -> list[str]:
+        """A quoted cell may run over further lines."""
+        lines = (text + "\n" for _, text in itertools.chain([(number, line)], more))
+        lines = (re.sub(rf'" +(?={re.escape(self.delimiter or "")}|$)', '"', x) for x in lines)
+        try:
+            reader = csv.reader(
+                lines, delimiter=self.delimiter or " ", skipinitialspace=True, strict=True
+            )
+            return [cell.strip() for cell in next(reader)]
+        except csv.Error as error:
+            raise self.source.error(number, f"its quotes do not pair up ({error}).") from None
+
+    def _is_comment(self, line: str) -> bool:
+        return line.lstrip().startswith(self._marks)
+
+    def _suspect(self, number: int, line: str) -> None:
+        """Remember a comment that could be a row whose first label starts with the mark."""
+        text = line.strip()
+        if self.source.options.comments is None and text[1:2].isalnum() and not self.doubtful:
+            cells = self.split(text)
+            head = getattr(self, "head", None)
+            if head and len(cells) == len(head[-1][1]):
+                self.doubtful = number, cells
+
+    def _first_lines(self) -> tuple[list[tuple[int, str]], str | None]:
+        lines: list[tuple[int, str]] = []
+        stated, self.skipped = None, 0
+        for number, line in self.source.lines():
+            if number == 1 and re.fullmatch(r"sep=.\s*", line):
+                stated, self.skipped = line[4], 1
+            elif self._is_comment(line):
+                if not lines and len(self.remarks) < _HEAD_LINES:
+                    self.remarks.append((number, line.strip()))
+            elif line.strip(" \t,;|"):
+                lines.append((number, line))
+            if len(lines) == HEAD_ROWS:
+                break
+        return lines, stated
+
+    def _delimiter(self, stated: str | None, lines: list[str]) -> str | None:
+        if given := self.source.options.delimiter or stated:
+            given = _NAMED.get(given, given)
+            if len(given) != 1 or given in '"\r\n':
+                raise InputError(f"The delimiter is one character, tab or space, not {given!r}.")
+            return None if given == " " else given
+        # Titles stand at the top, so the later half decides.
+        body = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines[len(lines) // 2 :]]
+        if all(_ATTRIBUTES.search(line) for line in body):
+            return "\t" if all(line.count("\t") == 2 for line in body) and body else None
+        if all(_reads_as_spaced(line) for line in body):
+            return None
+        shares = {mark: sum(mark in line for line in body) for mark in "\t;,|"}
+        best = max(shares, key=shares.__getitem__)
+        return best if 2 * shares[best] > len(body) else None
+
+
+def _reads_as_spaced(line: str) -> bool:
+    """Numbers between blanks, or two plain words before a number with a decimal comma."""
+    words = line.split()
+    if len(words) < 2 or " " not in line:
+        return False
+    if "\t" not in line and len(words) == 3 and not re.search("[,;|]", words[0] + words[1]):
+        return looks_numeric(words[2])
+    return all(map(looks_numeric, words)) and "," not in words[0] + words[1]

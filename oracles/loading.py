@@ -1,0 +1,171 @@
+"""Opens and saves graphs by path or database URL. Readers are imported only when needed."""
+
+from __future__ import annotations
+
+import logging
+import os
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import TypeAlias
+
+from oracles.backends import store
+from oracles.errors import InputError
+from oracles.oracle import Oracle
+
+Location: TypeAlias = str | os.PathLike[str]
+Columns: TypeAlias = str | Sequence[int | str] | None
+Progress: TypeAlias = Callable[[int, int], None]
+
+_log = logging.getLogger("oracles")
+
+
+def load(
+    source: Location,
+    *,
+    format: str | None = None,
+    columns: Columns = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comments: str | None = None,
+    encoding: str | None = None,
+    lenient: bool = False,
+    progress: Progress | None = None,
+) -> Oracle:
+    """The graph in a file, a store or a database, read as simple and undirected.
+
+    The options settle what the content leaves open. `columns` names the two ends and
+    optionally the weight, by header or counting from 1. `lenient` accepts a file that
+    contradicts its own header's counts. `progress` is called with bytes done and in all.
+    What was done to the data is in the oracle's `notes`, and is logged to "oracles".
+
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "rail.csv")
+    >>> _ = path.write_text("from,to\\nBonn,Trier\\n")
+    >>> load(path).label(1)
+    'Trier'
+    """
+    if is_url(source):
+        return from_sql(str(source), columns=columns)
+    path = _path(source)
+    if format in (None, "store") and store.recognises(path):
+        return store.open_store(path)
+    from oracles.files.formats import read_graph
+    from oracles.files.source import Options
+
+    options = Options(columns, header, delimiter, decimal, comments, encoding, lenient, progress)
+    return _announced(read_graph(path, format, options))
+
+
+def load_points(
+    source: Location,
+    *,
+    format: str | None = None,
+    columns: Columns = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    comments: str | None = None,
+    encoding: str | None = None,
+    metric: str = "euclidean",
+) -> Oracle:
+    """The metric in a .npy or CSV file. `format` is "coordinates" or "distances".
+
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "points.csv")
+    >>> _ = path.write_text("x,y\\n1,1\\n4,5\\n")
+    >>> load_points(path).distance(0, 1)
+    5.0
+    """
+    from oracles.files.points import read_points
+    from oracles.files.source import Options
+
+    if is_url(source):
+        raise InputError("Points are read from a .npy or CSV file, not from a database.")
+    options = Options(columns, header, delimiter, decimal, comments, encoding)
+    return _announced(read_points(_path(source), format, metric, options))
+
+
+def from_sql(
+    url: str,
+    *,
+    table: str | None = None,
+    columns: Columns = None,
+    symmetric: bool | None = None,
+    n: int | None = None,
+    max_degree: int | None = None,
+    edge_count: int | None = None,
+    min_weight: float | None = None,
+    max_weight: float | None = None,
+    integer_weights: bool | None = None,
+) -> Oracle:
+    """An edge table with vertices 0..n-1, queried in place, read-only, in one snapshot.
+
+    `table` defaults to "edges". With `n` the stated facts are trusted and nothing is scanned.
+    `symmetric` states that each edge is stored in both directions. Every keyword may stand in
+    the URL's query instead. Close the oracle to end the snapshot.
+
+    >>> import oracles, tempfile
+    >>> url = f"sqlite:///{tempfile.mkdtemp()}/graph.db"
+    >>> save(oracles.from_edges([0], [1]), url)
+    >>> with from_sql(url) as graph:
+    ...     graph.degree(0)
+    1
+    """
+    given = {key: value for key, value in locals().items() if key != "url" and value is not None}
+    oracle: Oracle = _sql("reading").open_table(url, given)
+    return _announced(oracle)
+
+
+def save(
+    graph: Oracle, target: Location, *, replace: bool = False, progress: Progress | None = None
+) -> None:
+    """Write a graph, with its facts and labels, as a store or into a database. All or nothing.
+
+    An older store is replaced. Any other file, and any table, is kept unless `replace` is set.
+
+    >>> import oracles, tempfile
+    >>> path = f"{tempfile.mkdtemp()}/graph.store"
+    >>> save(oracles.from_edges([0], [1]), path)
+    >>> load(path).edge_count
+    1
+    """
+    if not isinstance(graph, Oracle):
+        raise InputError(f"save takes an oracle first, not a {type(graph).__name__}.")
+    if is_url(target):
+        _sql("writing").write_tables(graph, str(target), replace, progress)
+    else:
+        store.write_store(graph, _path(target), replace, progress)
+
+
+def is_url(location: object) -> bool:
+    return isinstance(location, str) and bool(re.match(r"[A-Za-z][\w+]+://", location))
+
+
+def without_password(text: str) -> str:
+    """`text` with the password of any URL in it starred out."""
+    text = re.sub(r"(://[^:/@\s]*):.*@", r"\1:***@", text)
+    return re.sub(r"(?i)(\w*(?:password|passwd|pwd))=[^&\s]*", r"\1=***", text)
+
+
+def _path(location: Location) -> Path:
+    if not isinstance(location, str | os.PathLike) or "\0" in str(location):
+        raise InputError(f"Expected a path or a database URL, not this {type(location).__name__}.")
+    return Path(location).expanduser()
+
+
+def _sql(part: str) -> ModuleType:
+    import importlib
+
+    try:
+        return importlib.import_module(f"oracles.sql.{part}")
+    except ImportError as error:
+        raise InputError(f"Databases need {error.name}. Install the `sql` extra.") from None
+
+
+def _announced(oracle: Oracle) -> Oracle:
+    for note in oracle.notes:
+        _log.warning("%s: %s", oracle.name, note)
+    return oracle

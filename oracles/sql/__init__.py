@@ -1,0 +1,1 @@
+"""Graphs in SQL databases, on SQLAlchemy Core."""

@@ -1,0 +1,136 @@
+"""Answers each batch of queries with one statement."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+import sqlalchemy as sa
+
+from oracles.backends.functions import FunctionBackend
+from oracles.errors import BackendError
+from oracles.protocol import Bools, Facts, Floats, Ints, Kind
+from oracles.sql.database import Database
+
+
+@attrs.frozen
+class EdgeTable:
+    """`slot` numbers the arcs in a table that `save` wrote, and fixes the order of its lists."""
+
+    database: Database
+    source: Any
+    target: Any
+    weight: Any
+    slot: Any
+    symmetric: bool
+
+    def arcs(self, vertices: Ints | None) -> Any:
+        """The simple graph's arcs (u, v, w, place) out of `vertices`, or out of all."""
+        ends = [(self.source, self.target), (self.target, self.source)][: 2 - self.symmetric]
+        weight = sa.literal(1.0) if self.weight is None else self.weight
+        parts = []
+        for u, v in ends:
+            place = v if self.slot is None else self.slot
+            part = sa.select(u.label("u"), v.label("v"), weight.label("w"), place.label("place"))
+            part = part.where(u.is_distinct_from(v))
+            parts.append(part if vertices is None else part.where(self.database.among(u, vertices)))
+        if self.slot is not None:
+            return parts[0].subquery()
+        both = sa.union_all(*parts).subquery().c
+        lightest = sa.case((sa.func.count(both.w) == sa.func.count(), sa.func.min(both.w)))
+        merged = sa.select(both.u, both.v, lightest.label("w"), both.v.label("place"))
+        return merged.group_by(both.u, both.v).subquery()
+
+    def degrees(self, vertices: Ints | None) -> tuple[Ints, Ints]:
+        """The vertices that have an edge, ascending, and their degrees."""
+        u = self.arcs(vertices).c.u
+        found, counts = self.columns(sa.select(u, sa.func.count()).group_by(u).order_by(u), "ii")
+        return found, counts
+
+    def columns(self, statement: Any, kinds: str) -> list[Any]:
+        """A statement's columns as arrays: "i" for whole numbers, "f" for weights."""
+        rows, arrays = self.database.rows(statement), []
+        for column, kind in zip(
+            list(zip(*rows, strict=True)) or [()] * len(kinds), kinds, strict=True
+        ):
+            wrong = (
+                {type(None), str, bytes, bool} if kind == "f" else set(map(type, column)) - {int}
+            )
+            if bad := [x for x in column if type(x) in wrong][:1] if wrong else []:
+                wanted = "a weight" if kind == "f" else "a vertex number"
+                raise BackendError(
+                    f"{self.database.name} holds {'NULL' if bad[0] is None else repr(bad[0])} "
+                    f"where {wanted} belongs. Mend the table, or choose other columns."
+                )
+            arrays.append(np.array(column, dtype=float if kind == "f" else np.int64))
+        return arrays
+
+
+class SqlBackend(FunctionBackend):
+    """Inherits the check of every answer against the facts, which a user may have stated.
+
+    Uniform edges need the arcs numbered: by the table's own slots, or by `offsets` from a scan.
+    """
+
+    def __init__(self, table: EdgeTable, facts: Facts, offsets: Ints | None = None) -> None:
+        functions: dict[Kind, Any] = {
+            Kind.DEGREE: self._degrees,
+            Kind.NEIGHBOR: lambda v, i: self._entries(v, i)[0],
+            Kind.PAIR: self._pairs,
+        }
+        if table.weight is not None or facts.edge_count == 0:
+            functions[Kind.WEIGHTED_NEIGHBOR] = self._entries
+        if table.slot is not None or offsets is not None:
+            functions[Kind.RANDOM_EDGE] = self._random_edges
+        super().__init__(facts, functions)
+        self._table, self._offsets = table, offsets
+
+    def close(self) -> None:
+        self._table.database.close()
+
+    def _degrees(self, v: Ints) -> Ints:
+        found, counts = self._table.degrees(self._wanted(v))
+        return np.append(counts, 0)[_places(found, v)]
+
+    def _lists(self, v: Ints) -> tuple[Ints, Ints, Floats]:
+        arcs = self._table.arcs(self._wanted(v)).c
+        u, targets, weights, places = self._table.columns(sa.select(*arcs), "iifi")
+        if len(targets) and targets.min() < 0:
+            raise BackendError(f"{self._table.database.name} holds the vertex {targets.min()}.")
+        order = np.lexsort((places, u))
+        return u[order], targets[order], weights[order]
+
+    def _entries(self, v: Ints, i: Ints) -> tuple[Ints, Floats]:
+        u, targets, weights = self._lists(v)
+        starts = u.searchsorted(v)
+        at = np.where(i < u.searchsorted(v, side="right") - starts, starts + i, -1)
+        return np.append(targets, -1)[at], np.append(weights, np.inf)[at]
+
+    def _pairs(self, u: Ints, v: Ints) -> Bools:
+        sources, targets, _ = self._lists(u)
+        arcs = set(zip(sources.tolist(), targets.tolist(), strict=True))
+        return np.array([pair in arcs for pair in zip(u.tolist(), v.tolist(), strict=True)])
+
+    def _random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
+        if not self.facts.edge_count:
+            return np.full(count, -1), np.full(count, -1)
+        table, slots = self._table, rng.integers(2 * self.facts.edge_count, size=count)
+        if self._offsets is not None:
+            u = self._offsets.searchsorted(slots, side="right") - 1
+            return u, self._entries(u, slots - self._offsets[u])[0]
+        statement = sa.select(table.slot, table.source, table.target).order_by(table.slot)
+        wanted = table.database.among(table.slot, np.unique(slots))
+        found, u, v = table.columns(statement.where(wanted), "iii")
+        at = _places(found, slots)
+        return np.append(u, -1)[at], np.append(v, -1)[at]
+
+    def _wanted(self, v: Ints) -> Ints | None:
+        distinct = np.unique(v)
+        return None if len(distinct) == self.facts.n else distinct
+
+
+def _places(ascending: Ints, wanted: Ints) -> Ints:
+    """Where each wanted value stands, or -1."""
+    at = ascending.searchsorted(wanted)
+    return np.where(np.append(ascending, -1)[at] == wanted, at, -1)

@@ -1,0 +1,136 @@
+"""Opens an edge table: one that `save` wrote, or the user's own."""
+
+from __future__ import annotations
+
+import functools
+import json
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+
+from oracles.adjacency import offsets_of
+from oracles.backends.functions import stated_facts
+from oracles.building import check_room
+from oracles.errors import BackendError, InputError
+from oracles.files.columns import chosen_columns, named_columns
+from oracles.labels import LazyLabels, decoded
+from oracles.oracle import Oracle
+from oracles.protocol import Facts, Ints
+from oracles.sql.backend import EdgeTable, SqlBackend
+from oracles.sql.database import VERSION, Database, own_tables
+
+_FACTS = "n", "max_degree", "edge_count", "min_weight", "max_weight", "integer_weights"
+
+
+def open_table(address: str, given: dict[str, Any]) -> Oracle:
+    database = Database(address, writing=False)
+    try:
+        settings, tables = database.settings | given, database.tables()
+        name = settings.get("table", "edges")
+        if name not in tables:
+            raise InputError(
+                f"{database.name} has no table {name!r}. It has: {', '.join(tables) or 'none'}. "
+                "Name one with ?table= in the URL."
+            )
+        if f"{name}_facts" in tables and "proptest" in _column_names(database, f"{name}_facts"):
+            return _own(database, name)
+        return _foreign(database, name, settings)
+    except BaseException:
+        database.close()
+        raise
+
+
+def _column_names(database: Database, table: str) -> list[str]:
+    with database.guard():
+        return [column["name"] for column in sa.inspect(database.connection).get_columns(table)]
+
+
+def _own(database: Database, name: str) -> Oracle:
+    arcs, labels, about = own_tables(name)
+    rows = database.rows(sa.select(about))
+    try:
+        header = json.loads(rows[0][0])
+        newer = header["version"] > VERSION
+        facts = Facts(0) if newer else stated_facts(**header["facts"])
+        weight = None if newer or not header["weighted"] else arcs.c.weight
+        labelled = not newer and header["labelled"]
+    except (ValueError, LookupError, TypeError):
+        raise BackendError(f"{about.name} is damaged. Convert the graph again.") from None
+    if newer:
+        raise InputError(f"{name} was written by a newer release. Upgrade proptest.")
+    table = EdgeTable(database, arcs.c.source, arcs.c.target, weight, arcs.c.slot, symmetric=True)
+    lazy: Any = LazyLabels(facts.n, functools.partial(_labels, database, labels))
+    return Oracle(SqlBackend(table, facts), labels=lazy if labelled else None, name=database.name)
+
+
+def _labels(database: Database, table: sa.Table, vertices: Ints) -> list[Hashable]:
+    found = dict(database.rows(sa.select(table).where(database.among(table.c.vertex, vertices))))
+    try:
+        return [decoded(found[v]) for v in vertices.tolist()]
+    except (KeyError, ValueError, TypeError):
+        raise BackendError(f"{table.name} is damaged. Convert the graph again.") from None
+
+
+def _foreign(database: Database, name: str, settings: dict[str, Any]) -> Oracle:
+    names = _column_names(database, name)
+    if "columns" in settings:
+        picked = chosen_columns(settings["columns"], names, len(names), name)
+    elif not (picked := named_columns(names) or ([0, 1] if len(names) == 2 else [])):
+        raise InputError(
+            f"Cannot tell which columns of {name} are the edge's ends: {', '.join(names)}. "
+            "Name them, and any weight, with --columns."
+        )
+    quoted = (sa.column(sa.quoted_name(names[k], True)) for k in picked)
+    source, target, *weight = sa.table(sa.quoted_name(name, True), *quoted).c
+    symmetric = bool(settings.get("symmetric"))
+    table = EdgeTable(database, source, target, weight[0] if weight else None, None, symmetric)
+    notes = [f"took column {x.name!r} as the weight" for x in weight]
+    notes += _missing_indexes(database, name, [source.name, target.name][: 2 - symmetric])
+    if "n" in settings:
+        stated = {"min_weight": 1, "integer_weights": False} | settings
+        backend = SqlBackend(table, stated_facts(*map(stated.get, _FACTS)))  # type: ignore[arg-type]
+    elif settings.keys() & set(_FACTS):
+        raise InputError(f"Facts about {name} are taken only together with n. State n too.")
+    else:
+        backend = SqlBackend(table, *_scan(table))
+        notes.append(
+            f"scanned the table for its facts; state n={backend.facts.n} and the like to skip that"
+        )
+    return Oracle(backend, name=database.name, notes=tuple(notes))
+
+
+def _missing_indexes(database: Database, name: str, columns: list[str]) -> list[str]:
+    with database.guard():
+        inspector = sa.inspect(database.connection)
+        keys: list[Any] = [*inspector.get_indexes(name), *inspector.get_unique_constraints(name)]
+        primary = inspector.get_pk_constraint(name)["constrained_columns"]
+    leading = {*primary[:1], *(key["column_names"][0] for key in keys)}
+    remedies = "index it", "index it, or state symmetric=true if each edge is stored both ways"
+    return [
+        f"no index starts with column {column!r}, so every round scans the table; {remedy}"
+        for column, remedy in zip(columns, remedies, strict=False)
+        if column not in leading
+    ]
+
+
+def _scan(table: EdgeTable) -> tuple[Facts, Ints]:
+    name = table.database.name
+    vertices, counts = table.degrees(None)
+    loops = sa.select(table.source).where(table.source == table.target)
+    every = np.concatenate([vertices, *table.columns(loops, "i")])
+    if every.min(initial=0) < 0:
+        raise InputError(f"{name} holds the vertex {every.min()}. Number the vertices from 0.")
+    n = int(every.max(initial=-1)) + 1
+    check_room(n, name)
+    degrees = np.zeros(n, np.int64)
+    degrees[vertices] = counts
+    facts = n, int(degrees.max(initial=0)), int(degrees.sum()) // 2
+    if not len(vertices):
+        return Facts(*facts, 1, 1, True), offsets_of(degrees)
+    if table.weight is None:
+        return Facts(*facts), offsets_of(degrees)
+    [weights] = table.columns(sa.select(table.arcs(None).c.w).distinct(), "f")
+    whole = bool((weights == np.floor(weights)).all())
+    return stated_facts(*facts, weights.min(), weights.max(), whole), offsets_of(degrees)

@@ -1,0 +1,103 @@
+"""Writes a graph into a database, in one transaction."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import attrs
+import numpy as np
+import sqlalchemy as sa
+
+from oracles.errors import InputError
+from oracles.labels import stored_labels
+from oracles.oracle import Oracle
+from oracles.sql.database import VERSION, Database, own_tables
+
+_ROWS = 2**16
+_LONGEST_NAME = 54  # PostgreSQL cuts names at 63 bytes, and the longest suffix takes 9.
+
+
+def write_tables(
+    oracle: Oracle, address: str, replace: bool, progress: Callable[[int, int], None] | None
+) -> None:
+    graph, labels = oracle.read(), stored_labels(oracle)
+    weighted = graph.weights is not None
+    header = {
+        "version": VERSION,
+        "facts": attrs.asdict(graph.facts()),
+        "weighted": weighted,
+        "labelled": labels is not None,
+    }
+    database = Database(address, writing=True)
+    try:
+        name = database.settings.get("table", "edges")
+        if len(name.encode()) > _LONGEST_NAME or "\0" in name:
+            raise InputError(f"A table's name may have up to {_LONGEST_NAME} bytes, and no NUL.")
+        arcs, names, about = own_tables(name, weighted=weighted)
+        _make_room(database, [arcs, names, about], replace)
+        with database.guard():
+            arcs.metadata.create_all(database.connection, checkfirst=False)
+            columns = [graph.sources, graph.targets, *([graph.weights] if weighted else [])]
+            _fill(database, arcs, columns, progress)
+            if labels is not None:
+                _fill(database, names, [np.array(list(map(str, labels)), dtype=object)], None)
+            database.connection.execute(about.insert().values(proptest=json.dumps(header)))
+            for suffix, *keys in ("source", "source", "slot", "target"), ("slot", "slot"):
+                index = sa.Index(f"{name}_{suffix}", *(arcs.c[key] for key in keys), quote=True)
+                index.create(database.connection)
+            if database.dialect == "postgresql":
+                database.connection.exec_driver_sql(f"ANALYZE {_quoted(database, arcs)}")
+            database.connection.commit()
+    finally:
+        database.close()
+
+
+def _make_room(database: Database, tables: list[sa.Table], replace: bool) -> None:
+    with database.guard():
+        inspector = sa.inspect(database.connection)
+        taken = [table for table in tables if inspector.has_table(table.name)]
+        if taken and not replace:
+            raise InputError(
+                f"{database.name} already has a table {taken[0].name!r}. Pass --replace to drop "
+                "it, or name another with ?table= in the URL."
+            )
+        for table in taken:
+            table.drop(database.connection)
+
+
+def _quoted(database: Database, table: sa.Table) -> str:
+    return str(database.connection.dialect.identifier_preparer.format_table(table))
+
+
+def _fill(
+    database: Database,
+    table: sa.Table,
+    columns: list[Any],
+    progress: Callable[[int, int], None] | None,
+) -> None:
+    """Insert the columns behind a running number."""
+    total = len(columns[0])
+    for start in range(0, total, _ROWS):
+        end = min(total, start + _ROWS)
+        rows = zip(range(start, end), *(x[start:end].tolist() for x in columns), strict=True)
+        _insert(database, table, rows)
+        if progress:
+            progress(end, total)
+
+
+def _insert(database: Database, table: sa.Table, rows: Iterable[tuple[Any, ...]]) -> None:
+    connection, name = database.connection, _quoted(database, table)
+    if connection.dialect.driver == "psycopg":
+        raw: Any = connection.connection.driver_connection
+        with raw.cursor() as cursor, cursor.copy(f"COPY {name} FROM STDIN", ()) as copy:
+            for row in rows:
+                copy.write_row(row)
+    else:
+        statement = table.insert().compile(dialect=connection.dialect)
+        keys = table.c.keys()
+        values: Any = (
+            rows if statement.positional else (dict(zip(keys, x, strict=True)) for x in rows)
+        )
+        connection.exec_driver_sql(str(statement), list(values))

@@ -1,0 +1,125 @@
+"""Uniform edges and pair queries from adjacency-list queries, charged as what they cost."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from oracles.errors import InputError
+from oracles.protocol import Backend, Bools, Floats, Ints, Kind
+from proptest.blocks.confidence import BATCH
+from proptest.blocks.nesting import subroutine, subroutine_cost
+from proptest.core.declaration import Algorithm
+from proptest.core.errors import DeclarationError
+from proptest.core.graph import Graph, inner_graph, meter_of
+from proptest.core.models import ADJACENCY_LIST, EDGE_SAMPLING
+from proptest.core.parameters import Parameters
+from proptest.core.registry import resolve
+from proptest.problems import MIN_EDGES
+
+_SIMULATED = EDGE_SAMPLING.plus("pair")
+_SLIP = 1e-9
+
+
+def via_neighbors(algorithm: str | Algorithm, *, name: str | None = None) -> Algorithm:
+    """An adjacency-list algorithm that simulates the random edges and pairs of `algorithm`.
+
+    One try asks for a uniform position below d at a uniform vertex. It hits each arc with the
+    same chance, and some arc with probability 2m/(n·d). So it needs a degree bound, and for a
+    hard bound a floor on m: the edge count if `algorithm` declares it, and else `min_edges`.
+
+    For Q edges, tries are allowed for an expected 2Q + 8·ln(1/s) hits. By Chernoff's bound
+    fewer than half come with probability at most s = δ/10^9, which is taken out of δ. That
+    ends in an error, never in an answer. A pair query reads one list, for at most 1 + d.
+
+    >>> via_neighbors("average-degree.edge-sampling").model.name
+    'adjacency-list'
+    """
+    chosen = resolve(algorithm)
+    if not chosen.model.kinds <= _SIMULATED.kinds:
+        raise DeclarationError(f"{chosen.name} asks queries that neighbour lists cannot answer.")
+    if chosen.guarantee.failure:
+        raise DeclarationError(f"{chosen.name} ignores delta. Amplify it first, as with median.")
+    counted = "edge_count" in (chosen.needs or ())
+    per_query = Kind.PAIR in chosen.model.kinds
+
+    def floor(p: Parameters) -> float:
+        return p.edge_count if counted else float(p.min_edges)
+
+    def inner_cost(p: Parameters) -> float:
+        return subroutine_cost(chosen, p, delta=p.delta * (1 - _SLIP))
+
+    def tries(p: Parameters) -> int:
+        hits = 2 * inner_cost(p) - 8 * (math.log(p.delta) + math.log(_SLIP))
+        return math.ceil(hits * p.n * p.d / (2 * floor(p))) if floor(p) else 0
+
+    def procedure(graph: Graph, p: Parameters, rng: np.random.Generator) -> Any:
+        backend = _Simulation(graph, p.d, tries(p), floor(p))
+        view = inner_graph(graph, chosen.name, _SIMULATED, backend)
+        return subroutine(chosen, view, p, rng, delta=p.delta * (1 - _SLIP))
+
+    def assumes(p: Parameters) -> str:
+        own = chosen.assumes(p) if chosen.assumes else ""
+        return own if counted else f"{own} With under {p.min_edges:,g} edges it may fail.".strip()
+
+    return attrs.evolve(
+        chosen,
+        name=name or f"via_neighbors({chosen.name})",
+        procedure=procedure,
+        model=ADJACENCY_LIST,
+        queries=lambda p: tries(p) + inner_cost(p) * (1 + p.d * per_query),
+        complexity=f"{chosen.complexity} · {'(d + nd/m)' if per_query else 'nd/m'}",
+        summary=f"{chosen.summary} Its edge samples are simulated from neighbour queries.".strip(),
+        needs=frozenset({"max_degree", *(chosen.needs or ())}),
+        options=chosen.options if counted else {"min_edges": MIN_EDGES, **chosen.options},
+        assumes=assumes,
+    )
+
+
+class _Simulation(Backend):
+    def __init__(self, graph: Graph, d: int, tries: int, floor: float) -> None:
+        self._meter = meter_of(graph)
+        self.facts, self.kinds = (
+            self._meter.facts,
+            self._meter.kinds | {Kind.RANDOM_EDGE, Kind.PAIR},
+        )
+        self._d, self._allowed, self._floor = d, tries, floor
+        self._tried = self._hit = 0
+        self._spare: Ints = np.empty((2, 0), np.int64)
+
+    def degrees(self, v: Ints) -> Ints:
+        return self._meter.degrees(v)
+
+    def neighbors(self, v: Ints, i: Ints) -> Ints:
+        return self._meter.neighbors(v, i)
+
+    def weighted_neighbors(self, v: Ints, i: Ints) -> tuple[Ints, Floats]:
+        targets, weights = self._meter.weighted_neighbors(v, i)
+        return targets, weights
+
+    def pairs(self, u: Ints, v: Ints) -> Bools:
+        degrees = self._meter.degrees(u)
+        owners = np.arange(len(u)).repeat(degrees)
+        return np.bincount(owners[self._meter.lists(u, degrees) == v[owners]], minlength=len(u)) > 0
+
+    def random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
+        if not self._floor:
+            return np.full(count, -1), np.full(count, -1)
+        while (missing := count - self._spare.shape[1]) > 0:
+            self._try(rng, math.ceil(missing * (self._tried + 1) / (self._hit + 1)))
+        (u, v), self._spare = self._spare[:, :count], self._spare[:, count:]
+        return u, v
+
+    def _try(self, rng: np.random.Generator, wanted: int) -> None:
+        if not (size := min(wanted, BATCH, self._allowed - self._tried)):
+            raise InputError(
+                f"{self._tried:,} tries hit only {self._hit:,} edges, so the graph has fewer "
+                f"than the {self._floor:,g} that were promised. Lower min_edges."
+            )
+        u = rng.integers(self.facts.n, size=size)
+        v = self._meter.neighbors(u, rng.integers(self._d, size=size))
+        self._spare = np.hstack([self._spare, np.stack([u, v])[:, v >= 0]])
+        self._tried, self._hit = self._tried + size, self._hit + int((v >= 0).sum())

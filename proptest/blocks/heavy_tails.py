@@ -1,0 +1,100 @@
+"""A relative estimate of a mean whose scores are unbounded, from a known second moment."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+
+import attrs
+import numpy as np
+
+from oracles.protocol import Floats
+from proptest.blocks.confidence import Draw, batches, checked_scores
+from proptest.core.answers import Estimate
+
+_STEP = 0.9
+_LEAST_DRAW = 1024
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class HeavyTailedMean:
+    """Estimates the mean μ ≤ `top` of independent scores, 0 or more, within ε·max(μ, `floor`).
+
+    ``second_moment(g)`` must bound E[X²] whenever μ ≤ g. Observed variance is never trusted.
+
+    With Catoni's ψ(x) = ln(1 + x + x²/2) and stakes λ fixed in advance, write A = Σψ(λX),
+    Λ = Σλ and Q = Σλ². Both exp(±(A - Λμ) - Q·E[X²]/2) are supermartingales, so by Ville's
+    inequality |A/Λ - μ| ≤ (ln(2/δ) + Q·E[X²]/2)/Λ at all times, with probability 1 - δ.
+
+    Guesses g fall by q = 0.9 from above `top`. Each stage knows μ ≤ g, and samples until that
+    error is at most κg, with κ = qε/(1 + 2ε). If A/Λ - κg ≥ κg/ε, the error is within εμ.
+    If not, μ < κg·(2 + 1/ε) = qg, which the next stage needs. The last has κg = ε·`floor`.
+
+    >>> rng = np.random.default_rng(0)
+    >>> plan = HeavyTailedMean(
+    ...     eps=0.1, delta=0.05, floor=1, top=1000, second_moment=lambda g: 2 * g * g
+    ... )
+    >>> found = plan.estimate(lambda count: rng.exponential(30, count))
+    >>> 27 < found.value < 33
+    True
+    """
+
+    eps: float
+    delta: float
+    floor: float
+    top: float
+    second_moment: Callable[[float], float]
+
+    @property
+    def most_samples(self) -> int:
+        return sum(count for count, _, _ in self._stages)
+
+    def estimate(self, draw: Draw) -> Estimate:
+        """The estimate, and an interval that holds μ. Both are right with probability 1 - δ."""
+        supply = _Supply(draw, self.most_samples)
+        gain = staked = 0.0
+        for count, stake, error in self._stages:
+            for scores in supply.take(count):
+                x = stake * scores
+                gain += float(np.log1p(x + x * x / 2).sum())
+            staked += count * stake
+            if gain / staked - error >= error / self.eps:
+                break
+        value = gain / staked
+        return Estimate(value, max(0.0, value - error), value + error)
+
+    @functools.cached_property
+    def _stages(self) -> list[tuple[int, float, float]]:
+        """Each stage's sample count, its stake, and the error that holds at its end."""
+        kappa = _STEP * self.eps / (1 + 2 * self.eps)
+        guesses = [self.eps * self.floor / kappa]
+        while guesses[-1] < self.top:
+            guesses.append(guesses[-1] / _STEP)
+        stages, staked, squares = [], 0.0, 0.0
+        for guess in reversed(guesses):
+            error, moment = kappa * guess, self.second_moment(guess)
+            stake = error / moment
+            missing = math.log(2) - math.log(self.delta) + squares * moment / 2 - error * staked
+            count = max(0, math.ceil(missing / (stake * error / 2)))
+            staked, squares = staked + count * stake, squares + count * stake**2
+            stages.append((count, stake, error))
+        return stages
+
+
+class _Supply:
+    """Draws ahead, so that the many short early stages share their rounds."""
+
+    def __init__(self, draw: Draw, most: int) -> None:
+        self._draw, self._left = draw, most
+        self._spare: Floats = np.empty(0)
+
+    def take(self, count: int) -> Iterator[Floats]:
+        for size in batches(count):
+            if size > len(self._spare):
+                more = min(self._left, max(size - len(self._spare), _LEAST_DRAW))
+                self._left -= more
+                drawn = checked_scores(self._draw(more), more, math.inf)
+                self._spare = np.concatenate([self._spare, drawn])
+            scores, self._spare = self._spare[:size], self._spare[size:]
+            yield scores

@@ -1,0 +1,73 @@
+"""One algorithm inside another."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from oracles.oracle import Oracle
+from proptest.core.declaration import Algorithm
+from proptest.core.errors import ModelViolation
+from proptest.core.fitting import check_facts, parameters_for
+from proptest.core.graph import Graph, inner_graph, meter_of
+from proptest.core.meter import Limit
+from proptest.core.parameters import Parameters, facts_of
+from proptest.core.registry import resolve
+from proptest.core.running import perform
+
+
+def subroutine(
+    algorithm: str | Algorithm,
+    graph: Graph,
+    p: Parameters,
+    rng: np.random.Generator,
+    *,
+    budget: int | None = None,
+    **changes: Any,
+) -> Any:
+    """Run `algorithm` on the caller's graph, or on a view of it, at the caller's expense.
+
+    `changes` replace `eps`, `delta`, `distance` and options; the rest comes from `p`. The inner
+    run is held to its own model and bound, and to `budget`, and is booked as a phase under its
+    name. It returns True, False or a Witness from a tester, and an Estimate from an estimator.
+
+    >>> import oracles, proptest
+    >>> @proptest.declare(
+    ...     solves=proptest.problems.components, model=proptest.ADJACENCY_LIST,
+    ...     guarantee=proptest.Additive(), complexity="O(d·log(1/ε)/ε²)",
+    ...     queries=lambda p: subroutine_cost("components", p, eps=p.eps / 2),
+    ... )
+    ... def finer(graph, p, rng):
+    ...     return subroutine("components", graph, p, rng, eps=p.eps / 2)
+    >>> list(proptest.run(finer, oracles.from_edges([0], [1]), seed=0).queries.by_phase)
+    ['components']
+    """
+    chosen, meter = resolve(algorithm), meter_of(graph)
+    inner = _parameters(chosen, attrs.evolve(p, facts=meter.facts), changes)
+    check_facts(chosen, Oracle(meter), inner)
+    bound = chosen.bound(inner)
+    limits = [Limit(bound, f"but declares at most {bound:,} as a part of {meter.name}.")]
+    if budget is not None:
+        limits.append(Limit(budget, f"but {meter.name} gave it a budget of {budget:,}."))
+    with graph.phase(chosen.name):
+        nested = inner_graph(graph, chosen.name, chosen.model, limits=limits)
+        return perform(chosen, meter_of(nested), inner, rng)
+
+
+def subroutine_cost(algorithm: str | Algorithm, p: Parameters, **changes: Any) -> float:
+    """The declared bound of the `subroutine` call with the same `changes`."""
+    chosen = resolve(algorithm)
+    return chosen.bound(_parameters(chosen, p, changes))
+
+
+def _parameters(algorithm: Algorithm, p: Parameters, changes: dict[str, Any]) -> Parameters:
+    if "edge_count" in (algorithm.needs or ()) and not p._sees_edge_count:
+        raise ModelViolation(f"{algorithm.name} needs edge_count, so its caller must declare it.")
+    given = {key: value for key, value in p.options.items() if key in algorithm.options}
+    if p.distance and algorithm.distances:
+        given["distance"] = p.distance
+    given |= changes
+    eps, delta = given.pop("eps", p.eps), given.pop("delta", p.delta)
+    return parameters_for(algorithm, facts_of(p), eps, delta, given)

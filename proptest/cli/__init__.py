@@ -1,0 +1,5 @@
+"""The `proptest` command."""
+
+from proptest.cli.commands import main
+
+__all__ = ["main"]

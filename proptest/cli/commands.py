@@ -1,0 +1,187 @@
+"""The commands. What only some of them need is imported inside those, to keep start-up short."""
+
+from __future__ import annotations
+
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import click
+
+import oracles
+import proptest
+from oracles.loading import without_password
+from proptest.cli import console
+from proptest.cli.audit import audit
+from proptest.core.errors import unknown
+from proptest.core.registry import resolve
+from proptest.core.result import printable
+from proptest.problems import exact
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="proptest")
+def cli() -> None:
+    """Graph property testing and sublinear-time estimation.
+
+    GRAPH is a file, a store or a database URL. NAME is an installed algorithm or
+    file.py:object. Exit status: 0 done, 1 an audit found a violation, 2 bad input or usage,
+    3 budget exceeded.
+    """
+
+
+@cli.command("list")
+@console.json_option
+def list_algorithms(as_json: bool) -> None:
+    """Show every algorithm with its model, guarantee and complexity."""
+    rows = []
+    for name in proptest.algorithms():
+        try:
+            with console.quiet_stdout():
+                rows.append(resolve(name).described())
+        except proptest.InputError as error:
+            console.notice(f"Skipped: {error}")
+    if as_json:
+        console.emit(rows)
+        return
+    keys = "name", "model", "guarantee", "complexity"
+    table = [[printable(row[key]) for key in keys] for row in rows]
+    widths = [max(map(len, column)) for column in zip(keys, *table, strict=True)]
+    for cells in [key.upper() for key in keys], *table:
+        click.echo("  ".join(map(str.ljust, cells, widths)).rstrip())
+
+
+@cli.command()
+@click.argument("name")
+@click.argument("graph")
+@click.option("--eps", type=float, default=0.05, show_default=True, help="The error or distance.")
+@click.option("--delta", type=float, help="The chance of a wrong answer.  [default: 0.05]")
+@click.option("--seed", type=int, help="Repeats a run. By default a fresh one is drawn.")
+@click.option("--budget", type=float, metavar="INTEGER", help="The most queries to allow.")
+@click.option("--distance", help="bounded-degree, per-vertex, per-edge or dense, for a tester.")
+@click.option(
+    "--set", "pairs", multiple=True, metavar="KEY=VALUE", help="An algorithm's own option."
+)
+@click.option(
+    "--fallback/--no-fallback", default=True, help="Read the graph where that is cheaper."
+)
+@console.reading_options
+@console.json_option
+def run(
+    name: str,
+    graph: str,
+    eps: float,
+    delta: float | None,
+    seed: int | None,
+    budget: Any,
+    distance: str | None,
+    pairs: tuple[str, ...],
+    fallback: bool,
+    as_json: bool,
+    **reading: Any,
+) -> None:
+    """Run an algorithm on a graph, and print its answer, promise and cost."""
+    options = console.settings(pairs, distance)
+    with console.quiet_stdout(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", proptest.VacuousWarning)
+        algorithm = resolve(name)
+        for key in options.keys() - {"distance", *algorithm.options}:
+            raise unknown(f"option for {algorithm.name}:", key, algorithm.options)
+        oracle = console.open_graph(graph, reading, points=algorithm.solves.reads == "distances")
+        result = proptest.run(
+            algorithm,
+            oracle,
+            eps=eps,
+            delta=delta,
+            seed=seed,
+            budget=budget,
+            fallback=fallback,
+            **options,
+        )
+    for warning in result.warnings:
+        console.notice(f"Warning: {warning}")
+    console.emit(result.to_dict()) if as_json else click.echo(repr(result))
+
+
+@cli.command()
+@click.argument("graph")
+@console.reading_options
+@console.json_option
+def info(graph: str, as_json: bool, **reading: Any) -> None:
+    """Read a whole graph, and print exact facts about it."""
+    whole = console.open_graph(graph, reading).read()
+    weighted = whole.weights is not None and whole.weights.min(initial=1) > 0
+    facts = {
+        "vertices": whole.n,
+        "edges": whole.edge_count,
+        "max_degree": int(whole.degrees.max(initial=0)),
+        "components": exact.component_count(whole),
+        "forest_weight": exact.forest_weight(whole) if weighted else None,
+    }
+    if as_json:
+        console.emit(facts)
+        return
+    for key, value in facts.items():
+        click.echo(
+            f"{key:<15}{'none (no positive weights)' if value is None else f'{value:,.15g}'}"
+        )
+
+
+@cli.command()
+@click.argument("graph")
+@click.argument("out")
+@click.option("--replace", is_flag=True, help="Write over tables, or a file that is not a store.")
+@console.reading_options
+@console.json_option
+def convert(graph: str, out: str, replace: bool, as_json: bool, **reading: Any) -> None:
+    """Write a graph as a store that opens in constant time, or into a database."""
+    oracle = console.open_graph(graph, reading)
+    with console.progress("Writing") as advance:
+        oracles.save(oracle, out, replace=replace, progress=advance)
+    with oracles.load(out) as written:
+        facts = {"out": without_password(out), "vertices": written.n, "edges": written.edge_count}
+    if as_json:
+        console.emit(facts)
+    else:
+        click.echo(
+            printable("Wrote {vertices:,} vertices and {edges:,} edges to {out}.".format(**facts))
+        )
+
+
+cli.add_command(audit)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    log, notices = logging.getLogger("oracles"), console.Notices()
+    log.addHandler(notices)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        sys.exit(cli.main(arguments, "proptest", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        sys.exit(2)
+    except click.ClickException as error:
+        _fail(2, f"{error.format_message()} See --help.")
+    except click.Abort:
+        _fail(130, "Interrupted.")
+    except proptest.BudgetExceeded as error:
+        _fail(3, str(error))
+    except (proptest.InputError, proptest.ModelViolation) as error:
+        _fail(2, str(error))
+    except MemoryError:
+        _fail(2, "Out of memory. Raise eps, or convert the graph on a larger machine.")
+    except Exception as error:
+        if os.environ.get("PROPTEST_TRACEBACK"):
+            raise
+        _fail(2, f"{type(error).__name__}: {error}. Set PROPTEST_TRACEBACK=1 to see where.")
+    finally:
+        log.removeHandler(notices)
+
+
+def _fail(status: int, message: str) -> NoReturn:
+    console.notice(f"Error: {message}")
+    sys.exit(status)

@@ -1,0 +1,107 @@
+"""What the commands share: output, notices, progress and the options that read a graph."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import click
+
+import oracles
+from oracles.loading import without_password
+from proptest.core.result import printable
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_QUIET_SECONDS = 1.0
+_LINE_SECONDS = 5.0
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+_READING = [
+    click.option("--format", help="The file's format, where its content leaves that open."),
+    click.option("--columns", help="The ends and weight, by name or from 1, such as 2,3,4."),
+    click.option("--header/--no-header", default=None, help="Whether the first row is a header."),
+    click.option("--delimiter", help="What separates columns: one character, tab or space."),
+    click.option("--decimal", help="The decimal mark: . or ,"),
+    click.option("--comments", help="The characters that start a comment line.  [default: #%]"),
+    click.option("--encoding", help="The text encoding, such as cp1250."),
+    click.option("--lenient", is_flag=True, help="Accept a file that contradicts its own counts."),
+]
+
+
+def reading_options(command: F) -> F:
+    for option in reversed(_READING):
+        command = option(command)
+    return command
+
+
+def open_graph(location: str, reading: dict[str, Any], *, points: bool = False) -> oracles.Oracle:
+    if points:
+        return oracles.load_points(location, **{k: x for k, x in reading.items() if k != "lenient"})
+    with progress("Reading") as advance:
+        graph = oracles.load(location, progress=advance, **reading)
+    click.get_current_context().call_on_close(graph.close)
+    return graph
+
+
+def notice(text: str) -> None:
+    click.echo(printable(without_password(text)), err=True)
+
+
+def emit(document: object) -> None:
+    click.echo(json.dumps(document, indent=2, allow_nan=False))
+
+
+class Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        notice(record.getMessage())
+
+
+def quiet_stdout() -> contextlib.AbstractContextManager[Any]:
+    """What a plug-in prints goes to standard error, so that the answer stays parseable."""
+    return contextlib.redirect_stdout(sys.stderr)
+
+
+@contextlib.contextmanager
+def progress(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal and an occasional line elsewhere, once the work proves slow."""
+    due, bar = time.monotonic() + _QUIET_SECONDS, None
+
+    def advance(done: int, total: int) -> None:
+        nonlocal due, bar
+        if time.monotonic() < due:
+            return
+        if not sys.stderr.isatty():
+            notice(f"{label}: {min(1, done / max(1, total)):.0%}")
+            due = time.monotonic() + _LINE_SECONDS
+            return
+        if bar is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+            bar.add_task(label)
+        bar.update(bar.task_ids[0], completed=done, total=total)
+
+    with contextlib.ExitStack() as stack:
+        yield advance
+
+
+def settings(pairs: tuple[str, ...], distance: str | None) -> dict[str, Any]:
+    """``--set KEY=VALUE`` as keywords. A value is JSON if it can be, and text otherwise."""
+    found: dict[str, Any] = {"distance": distance} if distance else {}
+    for pair in pairs:
+        key, equals, text = pair.partition("=")
+        if not equals:
+            raise click.UsageError(f"--set takes KEY=VALUE, such as max_diameter=6, not {pair!r}.")
+        try:
+            value = json.loads({"True": "true", "False": "false"}.get(text, text))
+        except ValueError:
+            value = text
+        found[key.strip().replace("-", "_")] = value
+    return found

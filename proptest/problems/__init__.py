@@ -1,0 +1,33 @@
+"""What can be asked of a graph. Each problem owns its exact truth and its hard instances."""
+
+from oracles.adjacency import Adjacency
+from proptest.core.problem import Property, Quantity
+from proptest.problems.connectedness import connectivity, eulerian, two_edge_connectivity
+from proptest.problems.cycles import cycle_free, triangle_free, triangles
+from proptest.problems.diameters import diameter, point_diameter
+from proptest.problems.quantities import (
+    MIN_EDGES,
+    average_degree,
+    components,
+    matching,
+    mst_weight,
+)
+
+__all__ = [
+    "MIN_EDGES",
+    "Adjacency",
+    "Property",
+    "Quantity",
+    "average_degree",
+    "components",
+    "connectivity",
+    "cycle_free",
+    "diameter",
+    "eulerian",
+    "matching",
+    "mst_weight",
+    "point_diameter",
+    "triangle_free",
+    "triangles",
+    "two_edge_connectivity",
+]

@@ -1,0 +1,79 @@
+"""Cycles and triangles: their absence, and the triangles' number."""
+
+from __future__ import annotations
+
+import itertools
+
+from oracles.adjacency import Adjacency
+from oracles.oracle import Oracle
+from proptest.core.answers import Witness
+from proptest.core.parameters import Option, Parameters
+from proptest.core.problem import Property, Quantity
+from proptest.problems import exact
+
+
+def _surplus(graph: Adjacency, p: Parameters) -> int:
+    return graph.edge_count - graph.n + exact.component_count(graph)
+
+
+def _most_edges(p: Parameters) -> int:
+    return p.n * min(p.d, p.n - 1) // 2
+
+
+cycle_free = Property(
+    name="cycle-free",
+    adjective="cycle-free",
+    holds=lambda graph, p: not _surplus(graph, p),
+    edits=_surplus,
+    # A component on k vertices keeps k - 1 ≥ k/2 edges, or has none.
+    most_edits=lambda p: max(0, _most_edges(p) - p.n // 2),
+    families="proptest.instances.cycles:CYCLE_FREE",
+)
+
+
+def _packing(graph: Adjacency, p: Parameters) -> int:
+    """A lower bound: triangles that share no edge need a deletion each."""
+    used: set[tuple[int, int]] = set()
+    for batch in exact.triangle_batches(graph):
+        for triangle in batch.tolist():
+            sides = list(itertools.combinations(sorted(triangle), 2))
+            if used.isdisjoint(sides):
+                used.update(sides)
+    return len(used) // 3
+
+
+def _triangle(graph: Adjacency, p: Parameters) -> Witness:
+    return Witness("triangle", next(x[0] for x in exact.triangle_batches(graph) if len(x)))
+
+
+def _is_triangle(oracle: Oracle, witness: Witness, p: Parameters) -> bool:
+    sides = itertools.combinations(witness.ids, 2)
+    return len(witness) == 3 and all(v in oracle.neighbors(u) for u, v in sides)
+
+
+triangle_free = Property(
+    name="triangle-free",
+    adjective="triangle-free",
+    holds=lambda graph, p: not any(map(len, exact.triangle_batches(graph))),
+    edits=_packing,
+    # Some cut holds half the edges, and is bipartite.
+    most_edits=lambda p: _most_edges(p) // 2,
+    witness=_triangle,
+    check_witness=_is_triangle,
+    families="proptest.instances.cycles:TRIANGLE_FREE",
+)
+
+triangles = Quantity(
+    name="triangles",
+    noun="the number of triangles",
+    exact=lambda graph, p: sum(map(len, exact.triangle_batches(graph))),
+    options={
+        "min_triangles": Option(
+            valid=lambda value, p: value >= 1, help="a floor on the number of triangles, 1 or more"
+        )
+    },
+    floor=lambda p: float(p.min_triangles),
+    floor_promised=True,
+    assumes=lambda p: f"The graph has at least {p.min_triangles:,.15g} triangles (min_triangles).",
+    families="proptest.instances.cycles:TRIANGLES",
+)

@@ -1,0 +1,107 @@
+"""The diameter of a graph, as a gap problem, and of a point set."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from oracles.adjacency import Adjacency
+from oracles.oracle import Oracle
+from proptest.core.answers import Witness
+from proptest.core.distances import Distance
+from proptest.core.parameters import Option, Parameters
+from proptest.core.problem import Property, Quantity
+from proptest.problems import exact
+
+
+def relaxed_diameter(max_diameter: int) -> int:
+    return 4 * max_diameter + 2
+
+
+def _remote_vertex(graph: Adjacency, most: int) -> int | None:
+    """A vertex with another more than `most` away, if there is one.
+
+    A search from v shows ecc(w) ≤ ecc(v) + dist(v, w), which clears many vertices at once.
+    Searches alternate between the least clear vertex and the one that looks most central.
+    """
+    upper, lower = np.full(graph.n, 2 * graph.n), np.zeros(graph.n, np.int64)
+    turn = 0
+    while len(unclear := np.flatnonzero(upper > min(most, graph.n))):
+        turn += 1
+        v = int(unclear[upper[unclear].argmax() if turn % 2 else lower[unclear].argmin()])
+        hops = exact.hops(graph, v, most)
+        if hops.min() < 0:
+            return v
+        upper = np.minimum(upper, hops.max() + hops)
+        lower = np.maximum(lower, np.maximum(hops, hops.max() - hops))
+    return None
+
+
+def _edits(graph: Adjacency, p: Parameters) -> int:
+    """A lower bound. Of t vertices pairwise more than β apart, all but one must have a new edge
+    end within β/2, and those balls are disjoint: (t - 1)/2 insertions. And c - 1 connect it."""
+    free, spread = np.ones(graph.n, bool), 0
+    for v in np.argsort(graph.degrees, kind="stable").tolist():
+        if free[v]:
+            spread += 1
+            free &= exact.hops(graph, v, relaxed_diameter(p.max_diameter)) < 0
+    return max(spread // 2, exact.component_count(graph) - 1)
+
+
+def _ball(graph: Adjacency, p: Parameters) -> Witness:
+    centre = _remote_vertex(graph, p.max_diameter)
+    assert centre is not None
+    return Witness("ball", [centre, *np.flatnonzero(exact.hops(graph, centre, p.max_diameter) > 0)])
+
+
+def _is_small_ball(oracle: Oracle, witness: Witness, p: Parameters) -> bool:
+    """Whether it holds everything within distance D of one of its vertices, but not the graph."""
+    inside = set(witness.ids)
+    return len(inside) < oracle.n and any(
+        _stays_inside(oracle, centre, inside, p.max_diameter) for centre in witness.ids
+    )
+
+
+def _stays_inside(oracle: Oracle, centre: int, inside: set[int], radius: int) -> bool:
+    seen = front = {centre}
+    while front and radius:
+        if oracle.degree(list(front)).max() >= len(inside):
+            return False
+        front = {w for v in front for w in oracle.neighbors(v).tolist()} - seen
+        if not front <= inside:
+            return False
+        seen, radius = seen | front, radius - 1
+    return True
+
+
+diameter = Property(
+    name="diameter",
+    adjective="of diameter at most {max_diameter}",
+    relaxed=lambda p: f"of diameter at most {relaxed_diameter(p.max_diameter)}",
+    distance=Distance.PER_VERTEX,
+    options={
+        "max_diameter": Option(
+            type=int, valid=lambda value, p: value >= 1, help="the diameter to accept, 1 or more"
+        )
+    },
+    holds=lambda graph, p: _remote_vertex(graph, p.max_diameter) is None,
+    edits=_edits,
+    most_edits=lambda p: p.n - 1,
+    witness=_ball,
+    check_witness=_is_small_ball,
+    families="proptest.instances.diameters:DIAMETER",
+)
+
+
+def _farthest_pair(metric: Oracle, p: Parameters) -> float:
+    rows = (metric.distance(v, range(v)).max() for v in range(1, metric.n))
+    return float(max(rows, default=0))
+
+
+point_diameter = Quantity(
+    name="point-diameter",
+    noun="the largest distance between two points",
+    reads="distances",
+    exact=_farthest_pair,
+    assumes=lambda p: "The distances obey the triangle inequality.",
+    families="proptest.instances.diameters:POINT_DIAMETER",
+)

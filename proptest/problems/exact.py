@@ -1,0 +1,144 @@
+"""Exact answers on a whole graph. They use NumPy alone, so that a run never loads SciPy."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oracles.adjacency import Adjacency, offsets_of
+from oracles.protocol import Ints, positions
+
+Ids = NDArray[np.signedinteger[Any]]
+
+_WEDGES = 2**21
+
+
+def roots(n: int, u: Ids, v: Ids) -> Ids:
+    """Each vertex's smallest fellow in its component, given edges with u ≠ v.
+
+    Every root hooks onto its smallest neighbouring root. One that takes part in no merger
+    must do so in the next round, so there are O(log n) rounds.
+    """
+    parent = np.arange(n, dtype=np.int32)
+    u, v = u.astype(np.int32, copy=False), v.astype(np.int32, copy=False)
+    while len(u):
+        before = parent.copy()
+        np.minimum.at(parent, np.maximum(u, v), np.minimum(u, v))
+        _flatten(parent, np.flatnonzero(parent != before))
+        u, v = parent.take(u), parent.take(v)
+        apart = u != v
+        u, v = u[apart], v[apart]
+    _flatten(parent, np.arange(n))
+    return parent
+
+
+def _flatten(parent: Ids, moving: Ids) -> None:
+    while len(moving):
+        above = parent.take(moving)
+        higher = parent.take(above)
+        parent[moving] = higher
+        moving = moving[above != higher]
+
+
+def component_roots(graph: Adjacency) -> Ids:
+    u, v, _ = Adjacency(graph.offsets, graph.targets).edges()
+    return roots(graph.n, u, v)
+
+
+def component_count(graph: Adjacency) -> int:
+    return int(np.count_nonzero(component_roots(graph) == np.arange(graph.n)))
+
+
+def smallest_class(labels: Ids) -> list[int]:
+    """The members of the rarest label."""
+    names, sizes = np.unique(labels, return_counts=True)
+    return list(np.flatnonzero(labels == names[sizes.argmin()]).tolist())
+
+
+def forest_weight(graph: Adjacency) -> float:
+    """Borůvka's method: each component takes its lightest edge, the earliest among equals."""
+    u, v, weights = graph.edges()
+    n, parts = graph.n, []
+    while weights is not None and len(u):
+        lightest, choice = np.full(n, np.inf), np.full(n, len(u))
+        for end in u, v:
+            np.minimum.at(lightest, end, weights)
+        for end in u, v:
+            best = np.flatnonzero(lightest.take(end) == weights)
+            np.minimum.at(choice, end[best], best)
+        taken = np.zeros(len(u) + 1, bool)
+        taken[choice] = True
+        taken = taken[:-1]
+        parts.append(float(weights[taken].sum()))
+        root = roots(n, u[taken], v[taken])
+        numbers = (root == np.arange(n)).cumsum(dtype=np.int32) - 1
+        n, renamed = int(numbers[-1]) + 1, numbers.take(root)
+        u, v = renamed.take(u), renamed.take(v)
+        apart = u != v
+        u, v, weights = u[apart], v[apart], weights[apart]
+    return math.fsum(parts)
+
+
+def hops(graph: Adjacency, source: int, radius: float = math.inf) -> Ints:
+    """Distances from `source`, and -1 beyond `radius` or out of reach."""
+    found = np.full(graph.n, -1)
+    found[source] = level = 0
+    front = np.array([source])
+    while len(front) and level < radius:
+        starts = graph.offsets[front]
+        near = graph.targets[positions(graph.offsets[front + 1] - starts, starts)]
+        front = np.unique(near[found[near] < 0]).astype(np.int64)
+        found[front] = level = level + 1
+    return found
+
+
+def triangle_batches(graph: Adjacency) -> Iterator[Ints]:
+    """Every triangle once, as rows. Edges point to the higher degree, so wedges are O(m^1.5)."""
+    n, degrees = graph.n, graph.degrees
+    u, v, _ = graph.edges()
+    flip = degrees[u] > degrees[v]
+    keys = np.sort(np.where(flip, v * n + u, u * n + v))
+    tails, heads = np.divmod(keys, max(n, 1))
+    out = np.bincount(tails, minlength=n)
+    offsets, wedges = offsets_of(out), out[heads]
+    cuts = wedges.cumsum().searchsorted(np.arange(_WEDGES, int(wedges.sum()), _WEDGES))
+    for a, b in itertools.pairwise([0, *cuts.tolist(), len(keys)]):
+        first, second = tails[a:b].repeat(wedges[a:b]), heads[a:b].repeat(wedges[a:b])
+        third = heads[positions(wedges[a:b], offsets[heads[a:b]])]
+        wanted = first * n + third
+        closed = keys.take(keys.searchsorted(wanted), mode="clip") == wanted
+        yield np.column_stack([first[closed], second[closed], third[closed]])
+
+
+def two_edge_classes(graph: Adjacency) -> Ids:
+    """Each vertex's class: what stays connected to it whichever one edge is removed."""
+    offsets, targets = graph.offsets.tolist(), graph.targets.tolist()
+    order, low, classes = [0] * graph.n, [0] * graph.n, [0] * graph.n
+    clock, unassigned = itertools.count(1), []
+    for root in range(graph.n):
+        stack = (
+            [] if order[root] else [(root, -1, iter(targets[offsets[root] : offsets[root + 1]]))]
+        )
+        while stack:
+            v, parent, rest = stack[-1]
+            if not order[v]:
+                order[v] = low[v] = next(clock)
+                unassigned.append(v)
+            for w in rest:
+                if not order[w]:
+                    stack.append((w, v, iter(targets[offsets[w] : offsets[w + 1]])))
+                    break
+                if w != parent:
+                    low[v] = min(low[v], order[w])
+            else:
+                stack.pop()
+                if low[v] < order[v]:
+                    low[parent] = min(low[parent], low[v])
+                while low[v] == order[v] and unassigned and order[unassigned[-1]] >= order[v]:
+                    classes[unassigned.pop()] = v
+    return np.array(classes, dtype=np.int64)

@@ -1,0 +1,79 @@
+"""Components, spanning forests, degrees and matchings."""
+
+from __future__ import annotations
+
+import math
+
+from oracles.adjacency import Adjacency
+from proptest.core.parameters import Option, Parameters
+from proptest.core.problem import Quantity
+from proptest.problems import exact
+
+components = Quantity(
+    name="components",
+    noun="the number of components",
+    exact=lambda graph, p: exact.component_count(graph),
+    families="proptest.instances.quantities:COMPONENTS",
+)
+
+mst_weight = Quantity(
+    name="mst-weight",
+    noun="the minimum spanning forest's weight",
+    reads="weights",
+    exact=lambda graph, p: exact.forest_weight(graph),
+    # What a spanning tree must weigh, so that the error is relative on connected graphs.
+    floor=lambda p: (p.n - 1) * p.weight_range[0],
+    families="proptest.instances.quantities:MST_WEIGHT",
+)
+
+MIN_EDGES = Option(
+    default=lambda p: max(1, p.n) / 2,
+    valid=lambda value, p: 0.5 <= value <= max(1, p.n**2) / 2,
+    help="a floor on the number of edges, from 1 to n²/2",
+)
+
+
+def _min_edges(p: Parameters) -> float:
+    """An algorithm that does not take the option may count on n/2."""
+    return float(p.options.get("min_edges", p.n / 2))
+
+
+def _edge_floor(p: Parameters) -> str:
+    option = " (min_edges)" if "min_edges" in p.options else ""
+    return f"The graph has at least {math.ceil(_min_edges(p)):,} edges{option}."
+
+
+average_degree = Quantity(
+    name="average-degree",
+    noun="the average degree, 2m/n",
+    reads="degrees",
+    exact=lambda graph, p: 2 * graph.edge_count / graph.n,
+    floor=lambda p: 2 * _min_edges(p) / p.n,
+    floor_promised=True,
+    assumes=_edge_floor,
+    families="proptest.instances.quantities:AVERAGE_DEGREE",
+)
+
+
+def _greedy_size(graph: Adjacency, p: Parameters) -> int:
+    u, v, _ = graph.edges()
+    matched: set[int] = set()
+    for edge in zip(u.tolist(), v.tolist(), strict=True):
+        if matched.isdisjoint(edge):
+            matched.update(edge)
+    return len(matched) // 2
+
+
+def _all_maximal(graph: Adjacency, p: Parameters) -> tuple[float, float]:
+    """Any two maximal matchings are within a factor 2 of each other."""
+    size = _greedy_size(graph, p)
+    return (size + 1) // 2, min(2 * size, int((graph.degrees > 0).sum()) // 2)
+
+
+matching = Quantity(
+    name="matching",
+    noun="the size of a maximal matching",
+    exact=_greedy_size,
+    bracket=_all_maximal,
+    families="proptest.instances.quantities:MATCHING",
+)

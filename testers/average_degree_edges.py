@@ -1,0 +1,73 @@
+"""The average degree from uniform edges.
+
+Let a be the share of vertices that have an edge, and b the mean of 1/degree at a random end of
+a random edge. The average degree is D = a/b. With M = max(D, its floor) and r = ε/(2 + ε),
+errors of r·b in b and of r·M·b in a leave the ratio within 2rM/(1 - r) = εM of D.
+The two means and the method for dense graphs get δ/3 each.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+import proptest
+from proptest import Estimate, Graph, Parameters, blocks, problems
+from testers.average_degree import average_degree
+
+
+def _share(p: Parameters) -> float:
+    return p.eps / (2 + p.eps)
+
+
+def _least_b(p: Parameters) -> float:
+    """Below this, the adjacency-list method takes over. Any value is sound; near n^(-1/3) the
+    two cost the same. Under a degree bound b ≥ 1/d, so it is not needed."""
+    return 1 / (2 * min(p.d, float(p.n ** (1 / 3))))
+
+
+def _mean(p: Parameters, floor: float) -> blocks.SequentialMean:
+    return blocks.SequentialMean(delta=p.delta / 3, absolute=_share(p) * floor, relative=_share(p))
+
+
+def _cost(p: Parameters) -> float:
+    sparse = _mean(p, 2 * p.min_edges / p.n * _least_b(p)).most_samples
+    dense = blocks.subroutine_cost(average_degree, p, delta=p.delta / 3)
+    return 1 + 2 * _mean(p, _least_b(p)).most_samples + max(sparse, dense)
+
+
+@proptest.declare(
+    name="average-degree.edge-sampling",
+    solves=problems.average_degree,
+    model=proptest.EDGE_SAMPLING,
+    guarantee=proptest.Relative(),
+    queries=_cost,
+    complexity="O(1/ε²) if sparse, O(min(√n, d)/ε²) at worst",
+    needs=[],
+    options={"min_edges": problems.MIN_EDGES},
+    fallback=proptest.Fallback(),
+)
+def edge_sampling(graph: Graph, p: Parameters, rng: Generator) -> Estimate:
+    """Divides the share of vertices that have an edge by the mean of 1/degree over edge ends."""
+    if graph.random_edge()[0] < 0:
+        return Estimate(0, 0, 0)
+
+    def inverse_degrees(count: int) -> ArrayLike:
+        return 1 / graph.degree(np.where(rng.random(count) < 0.5, *graph.random_edge(count)))
+
+    with graph.phase("edge ends"):
+        b = _mean(p, _least_b(p)).estimate(inverse_degrees)
+    # The estimate is at most b + r·max(b, least). If it reaches (1 + r)·least, b ≥ least.
+    at_least = b.value / (1 + _share(p))
+    if at_least < _least_b(p):
+        dense: Estimate = blocks.subroutine(average_degree, graph, p, rng, delta=p.delta / 3)
+        return dense
+    with graph.phase("isolated vertices"):
+        a = _mean(p, 2 * p.min_edges / p.n * at_least).estimate(
+            lambda count: graph.degree(rng.integers(p.n, size=count)) > 0
+        )
+    return Estimate(a.value / b.value, a.low / b.high, a.high / max(b.low, at_least))
+
+
+adapted = blocks.via_neighbors(edge_sampling, name="average-degree.edge-sampling.adapted")

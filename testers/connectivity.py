@@ -1,0 +1,97 @@
+"""Connectivity, after Goldreich and Ron: a far graph has many components, so many small ones."""
+
+from __future__ import annotations
+
+import math
+
+from numpy.random import Generator
+
+import proptest
+from proptest import Graph, Parameters, Witness, blocks, problems
+
+DISTANCES = "bounded-degree", "per-vertex", "per-edge", "dense"
+_BATCH = 2**18
+
+
+def _far_components(p: Parameters) -> float:
+    """c components take c - 1 insertions, and under a degree bound at most c deletions."""
+    return max(2, (p.far_edits + 1) / 2 if p.distance == "bounded-degree" else p.far_edits + 1)
+
+
+def _plan(p: Parameters, components: float) -> tuple[int, int]:
+    """Samples and largest cap for a graph with at least this many components.
+
+    At most half that many have more than 2n/components vertices. Each of the others holds a
+    sample under its random cap with probability size/n · 1/size, so they add up to
+    components/(2n). A cap below n means that a connected graph never fits under it.
+    """
+    share = min(1, components / p.n)
+    return blocks.samples_to_hit(share / 2, p.delta), min(math.ceil(2 / share), p.n - 1)
+
+
+def small_component_cost(p: Parameters, components: float) -> float:
+    samples, cap = _plan(p, components)
+    sampling = blocks.random_caps_cost(samples, cap, p.d, math.ceil(samples / _BATCH))
+    return sampling + blocks.search_cost(cap, p.d)
+
+
+def small_component(
+    graph: Graph, p: Parameters, rng: Generator, components: float
+) -> Witness | None:
+    """Finds a component that is not the whole graph, but for δ, if there are this many."""
+    samples, cap = _plan(p, components)
+    for count in blocks.batches(samples, _BATCH):
+        starts, caps = rng.integers(p.n, size=count), blocks.random_caps(rng, count, cap)
+        if fits := starts[blocks.search(graph, starts, caps) <= caps].tolist():
+            return _component_of(graph, fits[-1], cap)
+    return None
+
+
+def _component_of(graph: Graph, v: int, cap: int) -> Witness:
+    with graph.phase("witness"):
+        return Witness("component", blocks.reachable(graph, v, cap) or [])
+
+
+@proptest.declare(
+    name="connectivity",
+    solves=problems.connectivity,
+    model=proptest.ADJACENCY_LIST,
+    guarantee=proptest.OneSided(),
+    queries=lambda p: small_component_cost(p, _far_components(p)),
+    complexity="O(log(1/(εd))/ε)",
+    needs=[],
+    distances=DISTANCES,
+    fallback=proptest.Fallback(plan=lambda p: _plan(p, _far_components(p))[0]),
+)
+def connectivity(graph: Graph, p: Parameters, rng: Generator) -> Witness | bool:
+    """Looks for a small component by searches with random caps."""
+    return small_component(graph, p, rng, _far_components(p)) or True
+
+
+def _textbook_cost(p: Parameters) -> int:
+    samples, cap = _plan(p, _far_components(p))
+    return (samples + 1) * blocks.search_cost(cap, p.d)
+
+
+@proptest.declare(
+    name="connectivity.textbook",
+    solves=problems.connectivity,
+    model=proptest.ADJACENCY_LIST,
+    guarantee=proptest.OneSided(),
+    queries=_textbook_cost,
+    complexity="O(1/(ε²d))",
+    needs=[],
+    distances=DISTANCES,
+    fallback=proptest.Fallback(plan=lambda p: _plan(p, _far_components(p))[0]),
+)
+def textbook(graph: Graph, p: Parameters, rng: Generator) -> Witness | bool:
+    """Looks for a small component by searches that all have the largest cap.
+
+    Each small component holds at least one vertex, so the same sample count is enough.
+    """
+    samples, cap = _plan(p, _far_components(p))
+    for count in blocks.batches(samples, max(1, 2**16 // (cap + 1))):
+        starts = rng.integers(p.n, size=count)
+        if fits := starts[blocks.search(graph, starts, cap) <= cap].tolist():
+            return _component_of(graph, fits[0], cap)
+    return True

@@ -1,0 +1,101 @@
+"""The greedy matching under keyed edge ranks, asked one vertex at a time or computed whole."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, SupportsIndex
+
+import numpy as np
+
+import proptest
+from proptest import blocks, problems
+
+__all__ = ["GreedyMatching"]
+
+_WORD = 2**64 - 1
+
+
+def _mix(x: Any) -> Any:
+    """The SplitMix64 finaliser, on Python integers or uint64 arrays."""
+    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 & _WORD
+    x = (x ^ x >> 27) * 0x94D049BB133111EB & _WORD
+    return x ^ x >> 31
+
+
+def _hash(key: int, low: Any, high: Any) -> Any:
+    return _mix(_mix(_mix(key) + low & _WORD) ^ _mix(high + key & _WORD))
+
+
+class GreedyMatching:
+    """The matching that takes each edge, in rising rank, if both its ends are still free.
+
+    `graph` is an oracle or an algorithm's metered graph. `key` fixes the ranks; a result of
+    `matching` carries the one it used. Answers are remembered, and agree with each other.
+
+    >>> import oracles
+    >>> local = GreedyMatching(oracles.from_edges([0, 2], [1, 3], n=5), key=7)
+    >>> local.mate(0), local.mate(4)
+    (1, None)
+    """
+
+    def __init__(self, graph: Any, key: int) -> None:
+        if not isinstance(key, int | np.integer) or not 0 <= key <= _WORD:
+            raise proptest.InputError(f"key must be an integer from 0 to 2**64 - 1, not {key!r}.")
+        self.key, self._graph = int(key), graph
+        self._mates: dict[int, int | None] = {}
+        self._candidates: dict[int, list[int]] = {}
+
+    def rank(self, u: SupportsIndex, v: SupportsIndex) -> tuple[int, int, int]:
+        """The edge's place in the order: its hash, and its ends to break a tie."""
+        low, high = sorted((u.__index__(), v.__index__()))
+        return _hash(self.key, low, high), low, high
+
+    def mate(self, v: int) -> int | None:
+        """The vertex that `v` is matched to, or None."""
+        return self.mates([v])[0]
+
+    def mates(self, vertices: Iterable[int]) -> list[int | None]:
+        """`mate` for many vertices, which share their rounds."""
+        return list(blocks.lock_step(self._graph, map(self.task, vertices)))
+
+    def task(self, v: int) -> blocks.Task[int | None]:
+        """`mate` as a task for `blocks.lock_step`.
+
+        A vertex's candidate is its lowest-ranked neighbour that is not taken. Ranks fall along
+        a chain of candidates, until two vertices are each other's: that edge is in the matching.
+        """
+        mates, chain = self._mates, [v]
+        while chain:
+            u = chain[-1]
+            if u not in self._candidates:
+                [near] = yield [u]
+                self._candidates.setdefault(u, self._by_falling_rank(u, near))
+            candidates = self._candidates[u]
+            while candidates and candidates[-1] in mates:
+                candidates.pop()
+            if u in mates or not candidates:
+                mates.setdefault(chain.pop(), None)
+            elif len(chain) > 1 and candidates[-1] == chain[-2]:
+                mates[u], mates[chain[-2]] = chain[-2], u
+            else:
+                chain.append(candidates[-1])
+        return mates[v]
+
+    def _by_falling_rank(self, u: int, near: list[int]) -> list[int]:
+        return sorted(near, key=lambda w: self.rank(u, w), reverse=True)
+
+
+def matching_size(graph: problems.Adjacency, key: int) -> int:
+    """The whole matching's size: each round takes the edges that rank lowest at both ends."""
+    u, v, _ = graph.edges()
+    order = np.lexsort((v, u, _hash(key, u.astype(np.uint64), v.astype(np.uint64))))
+    u, v, taken = u[order], v[order], np.zeros(graph.n, bool)
+    while len(u):
+        places, lowest = np.arange(len(u)), np.full(graph.n, len(u))
+        np.minimum.at(lowest, u, places)
+        np.minimum.at(lowest, v, places)
+        chosen = (lowest[u] == places) & (lowest[v] == places)
+        taken[u[chosen]] = taken[v[chosen]] = True
+        free = ~(taken[u] | taken[v])
+        u, v = u[free], v[free]
+    return int(taken.sum()) // 2

@@ -1,0 +1,106 @@
+"""The weight of a minimum spanning forest, after Chazelle, Rubinfeld and Trevisan.
+
+With b_k(v) the heaviest of the first k edges that Prim's algorithm takes from v, or 0 if there
+are fewer, the forest weighs Σ_v Σ_k b_k(v)/(k(k + 1)). A random cap is k with just that weight.
+The error is at most ε·M, where M = max(weight, F) and F = (n - 1)·min_weight.
+"""
+
+from __future__ import annotations
+
+import math
+
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+import proptest
+from proptest import Estimate, Graph, Parameters, blocks, problems
+from testers import components
+
+
+def _floor(p: Parameters) -> float:
+    """F as a mean score, where a score is a bottleneck over max_weight."""
+    lightest, heaviest = p.weight_range
+    return max(1, p.n - 1) / p.n * (lightest / heaviest)
+
+
+def _largest_cap(p: Parameters) -> int:
+    """Caps above K have probability 1/(K + 1), so cutting them to K moves the mean score by no
+    more, and that is at most εF/8. From n on, every b_k is 0 and nothing moves."""
+    return math.ceil(min(p.n, 8 / (p.eps * _floor(p))))
+
+
+def _mean(p: Parameters) -> blocks.SequentialMean:
+    """The moved mean is at most (1 + ε/8)·M, so this share of it is at most 7εM/8."""
+    share = 7 * p.eps / (8 + p.eps)
+    return blocks.SequentialMean(delta=p.delta, absolute=share * _floor(p), relative=share)
+
+
+def _cost(p: Parameters) -> float:
+    mean = _mean(p)
+    lists = blocks.random_caps_total(mean.most_samples, _largest_cap(p), mean.most_batches)
+    return lists * (1 + p.d)
+
+
+@proptest.declare(
+    name="mst-weight",
+    solves=problems.mst_weight,
+    model=proptest.ADJACENCY_LIST,
+    guarantee=proptest.Relative(),
+    queries=_cost,
+    complexity="O(dW·log(W/ε)/ε²)",
+    needs=["weights"],
+    fallback=proptest.Fallback(plan=lambda p: _mean(p).least_samples),
+)
+def mst_weight(graph: Graph, p: Parameters, rng: Generator) -> Estimate | float:
+    """Averages the bottleneck of Prim's algorithm over random vertices and random caps."""
+    if p.n == 1:
+        return 0.0
+    largest, heaviest = _largest_cap(p), p.weight_range[1]
+
+    def scores(count: int) -> ArrayLike:
+        caps = blocks.random_caps(rng, count, largest)
+        return blocks.bottlenecks(graph, rng.integers(p.n, size=count), caps) / heaviest
+
+    bias = 1 / (largest + 1) if largest < p.n else 0
+    return _mean(p).estimate(scores).widened(bias, bias).scaled(p.n * heaviest)
+
+
+def _per_threshold(p: Parameters) -> tuple[float, float]:
+    """ε and δ for each of the W counts. They enter the sum with 2W - 1 units of error in all,
+    which at ε(n - 1)/(2W) each stay under εF."""
+    top = p.weight_range[1]
+    return p.eps * max(1, p.n - 1) / (2 * top * p.n), p.delta / top
+
+
+def _textbook_cost(p: Parameters) -> float:
+    samples, cap = components.textbook_plan(*_per_threshold(p))
+    return p.weight_range[1] * samples * min(cap, p.n) * (1 + p.d)
+
+
+@proptest.declare(
+    name="mst-weight.textbook",
+    solves=problems.mst_weight,
+    model=proptest.ADJACENCY_LIST,
+    guarantee=proptest.Relative(),
+    queries=_textbook_cost,
+    complexity="O(dW⁴·log(W)/ε³)",
+    needs=["integer_weights"],
+    fallback=proptest.Fallback(
+        plan=lambda p: p.weight_range[1] * components.textbook_plan(*_per_threshold(p))[0]
+    ),
+)
+def textbook(graph: Graph, p: Parameters, rng: Generator) -> float:
+    """Counts components at every weight threshold.
+
+    With c_i the components under edges of weight at most i, the forest has c_i - c_W edges
+    heavier than i. Summed over i = 0..W - 1, it weighs n + c_1 + ... + c_(W-1) - W·c_W.
+    """
+    if p.n == 1:
+        return 0.0
+    top, (eps, delta) = int(p.weight_range[1]), _per_threshold(p)
+    views = (blocks.threshold_view(graph, i) for i in range(1, top + 1))
+    counts: list[float] = [
+        blocks.subroutine(components.textbook, view, p, rng, eps=eps, delta=delta).value
+        for view in views
+    ]
+    return max(0.0, p.n + sum(counts[:-1]) - top * counts[-1])

@@ -1,0 +1,40 @@
+"""Triangle-freeness, after Goldreich and Ron: a far graph has many vertices on triangles."""
+
+from __future__ import annotations
+
+from numpy.random import Generator
+
+import proptest
+from proptest import Graph, Parameters, Witness, blocks, problems
+
+
+def _samples(p: Parameters) -> int:
+    """If t vertices lie on triangles, deleting the at most td/2 edges among them leaves none.
+    So a graph that needs e changes has t ≥ 2e/d."""
+    return blocks.samples_to_hit(2 * p.far_edits / (p.d * p.n), p.delta)
+
+
+def _triangle_at(v: int) -> blocks.Task[Witness | None]:
+    [near] = yield [v]
+    around = set(near)
+    for u, beyond in zip(near, (yield near), strict=True):
+        if common := around.intersection(beyond):
+            return Witness("triangle", [v, u, min(common)])
+    return None
+
+
+@proptest.declare(
+    name="triangle-free",
+    solves=problems.triangle_free,
+    model=proptest.ADJACENCY_LIST,
+    guarantee=proptest.OneSided(),
+    queries=lambda p: _samples(p) * (1 + p.d) ** 2,
+    complexity="O(d²/ε)",
+    needs=["max_degree"],
+    distances=["bounded-degree", "per-vertex", "per-edge", "dense"],
+    fallback=proptest.Fallback(),
+)
+def triangle_free(graph: Graph, p: Parameters, rng: Generator) -> Witness | bool:
+    """Reads two levels around random vertices."""
+    starts = (v for k in blocks.batches(_samples(p)) for v in rng.integers(p.n, size=k).tolist())
+    return next(filter(None, blocks.lock_step(graph, map(_triangle_at, starts))), True)

@@ -1,0 +1,83 @@
+"""2-edge-connectivity: a far graph has many small sets that at most one edge leaves.
+
+Call a 2-edge-connected class a leaf if at most one bridge touches it. A ring through all ℓ
+leaves mends the graph. A leaf of several vertices gives up one edge to make room for the ring,
+and a single vertex has room (at d = 2 the ring uses the path that it ends). So a graph that
+needs e changes has ℓ ≥ max(2, e/2) leaves, and half of them have at most min(2n/ℓ, n/2) vertices.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+
+from numpy.random import Generator
+
+import proptest
+from proptest import Graph, Parameters, Witness, blocks, problems
+from testers.connectivity import DISTANCES
+
+_BATCH = 2**16
+
+
+def _plan(p: Parameters) -> tuple[int, int]:
+    """Samples and largest cap. A small leaf holds a sample under its cap with probability 1/n,
+    and `_cut_around` then succeeds with probability 1/2: ℓ/(4n) in all."""
+    share = min(1, max(2, p.far_edits / 2) / p.n)
+    return blocks.samples_to_hit(share / 4, p.delta), min(math.ceil(2 / share), p.n // 2)
+
+
+def _cost(p: Parameters) -> float:
+    samples, cap = _plan(p)
+    return 3 * (1 + p.d) * blocks.random_caps_total(samples, cap, math.ceil(samples / _BATCH))
+
+
+def _tree(v: int, most: int, barred: Collection[tuple[int, int]]) -> blocks.Task[dict[int, int]]:
+    """Parents in a search from v that stops at `most` vertices and takes no barred arc."""
+    parents, front = {v: v}, [v]
+    while front and len(parents) < most:
+        level, front = zip(front, (yield front), strict=True), []
+        for u, near in level:
+            for w in near:
+                if w not in parents and (u, w) not in barred and len(parents) < most:
+                    parents[w] = u
+                    front.append(w)
+    return parents
+
+
+def _cut_around(v: int, cap: int, pick: float) -> blocks.Task[Witness | None]:
+    """Half of 2·cap vertices lie outside a leaf of at most `cap`, so the path to a random one
+    uses the leaf's bridge. With that path barred in its direction, a search stays inside.
+
+    Whatever set it ends with, only arcs of the path leave it. The path cannot come back, for
+    that edge would be open outwards. So at most one edge leaves, and the set is not the graph.
+    """
+    parents = yield from _tree(v, 2 * cap, ())
+    end, path = list(parents)[int(pick * len(parents))], set()
+    while end != v:
+        path.add((parents[end], end))
+        end = parents[end]
+    side = yield from _tree(v, cap + 1, path)
+    return Witness("cut", side) if len(side) <= cap else None
+
+
+@proptest.declare(
+    name="two-edge-connectivity",
+    solves=problems.two_edge_connectivity,
+    model=proptest.ADJACENCY_LIST,
+    guarantee=proptest.OneSided(),
+    queries=_cost,
+    complexity="O(log(1/(εd))/ε)",
+    needs=[],
+    distances=DISTANCES,
+    fallback=proptest.Fallback(plan=lambda p: _plan(p)[0]),
+)
+def two_edge_connectivity(graph: Graph, p: Parameters, rng: Generator) -> Witness | bool:
+    """Bars a random path out of a random vertex, and sees whether a search is then shut in."""
+    samples, largest = _plan(p)
+    for count in blocks.batches(samples, _BATCH):
+        starts, caps = rng.integers(p.n, size=count), blocks.random_caps(rng, count, largest)
+        tasks = map(_cut_around, starts.tolist(), caps[::-1].tolist(), rng.random(count).tolist())
+        if cut := next(filter(None, blocks.lock_step(graph, tasks)), None):
+            return cut
+    return True
