@@ -112,7 +112,7 @@ def _wide(backend: Backend, starts: Ints, caps: Ints, levels: float) -> Ints:
         keys -= fresh
         sizes += gained
         quota = np.where(gained, -((sizes - caps - 1) * 1.0 * taken // np.maximum(gained, 1)), caps)
-        quota = np.minimum(quota, caps).astype(np.int64)
+        quota = np.maximum(1, np.minimum(quota, caps)).astype(np.int64)
         going = (sizes <= caps) & ((gained > 0) | trimmed)
         keys = keys[going[keys >> bits] & (keys & 3 != _STALE)]
         levels -= 1

@@ -17,8 +17,9 @@ from oracles.loading import without_password
 from proptest.cli import console
 from proptest.cli.audit import audit
 from proptest.core.errors import unknown
+from proptest.core.progress import progress_bar
 from proptest.core.registry import resolve
-from proptest.core.result import printable
+from proptest.core.result import aligned, printable
 from proptest.problems import exact
 
 
@@ -48,10 +49,8 @@ def list_algorithms(as_json: bool) -> None:
         console.emit(rows)
         return
     keys = "name", "model", "guarantee", "complexity"
-    table = [[printable(row[key]) for key in keys] for row in rows]
-    widths = [max(map(len, column)) for column in zip(keys, *table, strict=True)]
-    for cells in [key.upper() for key in keys], *table:
-        click.echo("  ".join(map(str.ljust, cells, widths)).rstrip())
+    cells = [[printable(row[key]) for key in keys] for row in rows]
+    click.echo("\n".join(aligned([[key.upper() for key in keys], *cells])))
 
 
 @cli.command()
@@ -139,7 +138,7 @@ def info(graph: str, as_json: bool, **reading: Any) -> None:
 def convert(graph: str, out: str, replace: bool, as_json: bool, **reading: Any) -> None:
     """Write a graph as a store that opens in constant time, or into a database."""
     oracle = console.open_graph(graph, reading)
-    with console.progress("Writing") as advance:
+    with progress_bar("Writing") as advance:
         oracles.save(oracle, out, replace=replace, progress=advance)
     with oracles.load(out) as written:
         facts = {"out": without_password(out), "vertices": written.n, "edges": written.edge_count}

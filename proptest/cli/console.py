@@ -6,20 +6,17 @@ import contextlib
 import json
 import logging
 import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
 
 import oracles
 from oracles.loading import without_password
+from proptest.core.progress import progress_bar
 from proptest.core.result import printable
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-_QUIET_SECONDS = 1.0
-_LINE_SECONDS = 5.0
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 _READING = [
@@ -43,7 +40,7 @@ def reading_options(command: F) -> F:
 def open_graph(location: str, reading: dict[str, Any], *, points: bool = False) -> oracles.Oracle:
     if points:
         return oracles.load_points(location, **{k: x for k, x in reading.items() if k != "lenient"})
-    with progress("Reading") as advance:
+    with progress_bar("Reading") as advance:
         graph = oracles.load(location, progress=advance, **reading)
     click.get_current_context().call_on_close(graph.close)
     return graph
@@ -65,31 +62,6 @@ class Notices(logging.Handler):
 def quiet_stdout() -> contextlib.AbstractContextManager[Any]:
     """What a plug-in prints goes to standard error, so that the answer stays parseable."""
     return contextlib.redirect_stdout(sys.stderr)
-
-
-@contextlib.contextmanager
-def progress(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal and an occasional line elsewhere, once the work proves slow."""
-    due, bar = time.monotonic() + _QUIET_SECONDS, None
-
-    def advance(done: int, total: int) -> None:
-        nonlocal due, bar
-        if time.monotonic() < due:
-            return
-        if not sys.stderr.isatty():
-            notice(f"{label}: {min(1, done / max(1, total)):.0%}")
-            due = time.monotonic() + _LINE_SECONDS
-            return
-        if bar is None:
-            from rich.console import Console
-            from rich.progress import Progress
-
-            bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
-            bar.add_task(label)
-        bar.update(bar.task_ids[0], completed=done, total=total)
-
-    with contextlib.ExitStack() as stack:
-        yield advance
 
 
 def settings(pairs: tuple[str, ...], distance: str | None) -> dict[str, Any]:

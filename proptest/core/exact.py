@@ -36,6 +36,7 @@ class Reader:
     def __init__(self, algorithm: Algorithm, meter: Meter, p: Parameters) -> None:
         self._algorithm, self._meter, self._p = algorithm, meter, p
         self._degrees: Ints | None = None
+        self._reading = False
 
     def arm(self, plan: float) -> None:
         """Raise ReadInstead now if `plan` shows that to be cheaper, else when the spending does."""
@@ -47,7 +48,7 @@ class Reader:
     def answer(self, rng: np.random.Generator) -> Answer:
         algorithm, p = self._algorithm, self._p
         problem, degrees = algorithm.solves, self._all_degrees()
-        self._meter.failure = None
+        self._meter.failure, self._reading = None, True
         if problem.reads in ("degrees", "distances"):
             graph = Adjacency(offsets_of(degrees), degrees[:0])
         else:
@@ -77,4 +78,8 @@ class Reader:
         read = n if self._algorithm.solves.reads == "degrees" else n + int(degrees.sum())
         if sampled + coming >= read:
             self._meter.fail(ReadInstead())
-        self._meter.watch(n + read, lambda _: self._meter.fail(ReadInstead()))
+        self._meter.watch(n + read, self._stop)
+
+    def _stop(self, coming: int) -> None:
+        if not self._reading:
+            self._meter.fail(ReadInstead())

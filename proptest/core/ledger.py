@@ -38,6 +38,11 @@ class Ledger:
         return tuple(next(wide) if size == WIDE else size for size in self._round_sizes)
 
 
+def rounds_up_to(ledger: Ledger, size: int) -> int:
+    """How many rounds had at most `size` queries, for a size under WIDE."""
+    return int(np.count_nonzero(np.frombuffer(ledger._round_sizes, np.uint8) <= size))
+
+
 @attrs.frozen
 class Round:
     """One call: a column for each argument, and one for each part of the answer."""
@@ -84,6 +89,21 @@ class Recorder(Backend):
         found = self._backend.distances(u, v)
         self._note(Kind.DISTANCE, [u, v], [found])
         return found
+
+    def one_degree(self, v: int) -> int:
+        return super().one_degree(v) if self._room else self._backend.one_degree(v)
+
+    def one_neighbor(self, v: int, i: int) -> int:
+        return super().one_neighbor(v, i) if self._room else self._backend.one_neighbor(v, i)
+
+    def one_weighted_neighbor(self, v: int, i: int) -> tuple[int, float]:
+        return (super() if self._room else self._backend).one_weighted_neighbor(v, i)
+
+    def few_degrees(self, v: list[int]) -> list[int]:
+        return (super() if self._room else self._backend).few_degrees(v)
+
+    def few_lists(self, v: list[int], degrees: list[int]) -> list[int]:
+        return (super() if self._room else self._backend).few_lists(v, degrees)
 
     def _note(self, kind: Kind, arguments: list[Any], answers: list[Any]) -> None:
         count = int(min(self._room, len(answers[0])))

@@ -61,7 +61,7 @@ class Meter(Backend):
         }
         self._total = self._phase_start = self._refusals = 0
         self._ceiling = self._room[None]
-        self._alarm: tuple[float, Callable[[int], None]] | None = None
+        self._alarms: list[tuple[float, Callable[[int], None]]] = []
         self._wide: list[int] = []
         self._phase = "main"
         self._phases: dict[str, int] = {}
@@ -89,8 +89,8 @@ class Meter(Backend):
     def watch(self, total: float, alarm: Callable[[int], None]) -> None:
         """Call ``alarm(count)`` once, before a round of `count` queries would pass `total`."""
         self._settle()
-        self._alarm = total, alarm
-        self._ceiling = min(self._room[None], total)
+        self._alarms.append((total, alarm))
+        self._ceiling = min(self._ceiling, total)
 
     def fail(self, error: BaseException) -> NoReturn:
         """Raise `error` so that it sticks, here and in every meter that this one runs inside."""
@@ -238,9 +238,10 @@ class Meter(Backend):
                 self.backend._lacks(kind)
             except Exception as error:
                 self.fail(error)
-        if self._alarm and self._total + count > self._alarm[0]:
-            alarm, self._alarm, self._ceiling = self._alarm[1], None, self._room[None]
-            alarm(count)
+        while due := [x for x in self._alarms if self._total + count > x[0]]:
+            self._alarms.remove(due[-1])
+            self._ceiling = min([self._room[None], *(total for total, _ in self._alarms)])
+            due[-1][1](count)
         for limit in self._limits:
             asked = count + (self._counts.get(limit.kind, 0) if limit.kind else self._total)
             if limit.kind in (kind, None) and asked > limit.most:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -93,12 +93,14 @@ class Option:
 
     `default` is a value or a function of `p`; without one the option is required.
     `valid` is a function of the value and `p`, and `help` says in words what it admits.
+    Instances of a problem take their values for its options from `examples`.
     """
 
     type: type = float
     default: Any = REQUIRED
     valid: Callable[[Any, Parameters], bool] | None = None
     help: str = ""
+    examples: Sequence[Any] = ()
 
     def resolve(self, name: str, given: Mapping[str, Any], p: Parameters, owner: str) -> Any:
         hint = self.help or f"a value of type {self.type.__name__}"

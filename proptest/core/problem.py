@@ -65,14 +65,16 @@ class Quantity(Problem):
     """A number, 0 or more, that a graph determines.
 
     A relative error is measured against ``max(truth, floor(p))``. With `floor_promised`, an
-    algorithm may assume that the truth is at least the floor. Where several values are right,
-    `bracket` bounds them all and `exact` gives one.
+    algorithm may assume that the truth is at least the floor. If an option sets that floor,
+    `floor_option` names it, and instances fill it in from their truth. Where several values are
+    right, `bracket` bounds them all and `exact` gives one.
     """
 
     noun: str
     exact: Callable[[Any, Parameters], float]
     floor: Callable[[Parameters], float] | None = None
     floor_promised: bool = False
+    floor_option: str | None = None
     bracket: Callable[[Adjacency, Parameters], tuple[float, float]] | None = None
     assumes: Callable[[Parameters], str] | None = None
 

@@ -6,7 +6,7 @@ import math
 import numbers
 import secrets
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -32,6 +32,9 @@ from proptest.core.registry import resolve
 from proptest.core.result import Result
 
 Budget = int | Mapping[str, int] | None
+
+# Told of every result of `run`. Only the pytest plug-in adds any, and only when asked.
+observers: list[Callable[[Result], None]] = []
 
 
 def run(
@@ -70,6 +73,8 @@ def run(
     if not result.exact and (text := vacuity(chosen, p)):
         warnings.warn(text, VacuousWarning, stacklevel=2)
         result = attrs.evolve(result, warnings=(*result.warnings, text))
+    for observe in observers:
+        observe(result)
     return attrs.evolve(result, transcript=tuple(recorder.rounds)) if recorder else result
 
 

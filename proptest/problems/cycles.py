@@ -74,6 +74,7 @@ triangles = Quantity(
     },
     floor=lambda p: float(p.min_triangles),
     floor_promised=True,
+    floor_option="min_triangles",
     assumes=lambda p: f"The graph has at least {p.min_triangles:,.15g} triangles (min_triangles).",
     families="proptest.instances.cycles:TRIANGLES",
 )

@@ -80,7 +80,10 @@ diameter = Property(
     distance=Distance.PER_VERTEX,
     options={
         "max_diameter": Option(
-            type=int, valid=lambda value, p: value >= 1, help="the diameter to accept, 1 or more"
+            type=int,
+            valid=lambda value, p: value >= 1,
+            help="the diameter to accept, 1 or more",
+            examples=(2, 1, 3, 4, 6, 10, 25),
         )
     },
     holds=lambda graph, p: _remote_vertex(graph, p.max_diameter) is None,

@@ -1,0 +1,1 @@
+"""Attacks a declaration: finds suspects, shrinks them, and confirms them on fresh seeds."""

@@ -1,0 +1,264 @@
+"""The audit's counterpart for authors of backends."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from oracles.building import whole_number
+from oracles.oracle import Oracle
+from oracles.protocol import Ints, Kind, positions
+from proptest.auditing.rates import tail
+from proptest.core.fitting import as_oracle
+from proptest.core.parameters import unit_fraction
+
+_LIST = 64
+_SCANNED = 2**21
+_SCALARS = 40
+_BINS = 32
+
+
+@attrs.frozen
+class Fault:
+    check: str
+    message: str
+
+
+@attrs.frozen
+class OracleReport:
+    """`violations` is empty when none was found in the checks that are listed as `checked`."""
+
+    checked: tuple[str, ...]
+    not_tested: tuple[str, ...]
+    violations: tuple[Fault, ...]
+
+
+def check_oracle(
+    oracle: Oracle, *, seed: int = 0, samples: int = 2000, false_alarm: float = 1e-6
+) -> OracleReport:
+    """Look for answers that no simple undirected graph, or no metric, could give.
+
+    It takes an oracle, or any object with `n` and batched query methods. It tries every vertex
+    if there are at most `samples`. Only the test for uniform edges is statistical, and fails a
+    sound oracle with probability at most `false_alarm`.
+
+    >>> import oracles
+    >>> check_oracle(oracles.from_edges([0, 1], [1, 2])).violations
+    ()
+    """
+    probe = _Probe(
+        oracle,
+        whole_number(seed, "seed"),
+        whole_number(samples, "samples", 1),
+        unit_fraction(false_alarm, "false_alarm"),
+    )
+    lists = {Kind.DEGREE, Kind.NEIGHBOR}
+    checks: dict[str, tuple[set[Kind], Callable[[], Iterator[str]]]] = {
+        "degree bound": ({Kind.DEGREE}, probe.facts),
+        "lists": (lists, probe.lists),
+        "symmetry": (lists, probe.symmetry),
+        "stable answers": (set(), probe.stability),
+        "scalar equals batch": (set(), probe.scalars),
+        "pairs": (lists | {Kind.PAIR}, probe.pairs),
+        "uniform edges": (lists | {Kind.RANDOM_EDGE}, probe.edges),
+        "metric": ({Kind.DISTANCE}, probe.metric),
+    }
+    checked = [
+        name
+        for name, (kinds, _) in checks.items()
+        if kinds <= probe.oracle.kinds and probe.oracle.n
+    ]
+    faults = []
+    for name in checked:
+        try:
+            message = next(checks[name][1](), None)
+        except Exception as error:
+            message = f"{type(error).__name__}: {error}"
+        faults += [Fault(name, message)] if message else []
+    return OracleReport(tuple(checked), tuple(x for x in checks if x not in checked), tuple(faults))
+
+
+class _Probe:
+    """Each check yields a message for a fault."""
+
+    def __init__(self, given: Any, seed: int, samples: int, false_alarm: float) -> None:
+        self.oracle, self._given = as_oracle(given), given
+        self._rng, self._samples, self._alarm = np.random.default_rng(seed), samples, false_alarm
+        n = self.oracle.n
+        self._whole = n <= samples
+        ends = [] if self._whole else [0, 1, n - 2, n - 1]
+        self._v: Ints = (
+            np.arange(n)
+            if self._whole
+            else np.unique([*ends, *self._rng.integers(n, size=samples)])
+        )
+
+    def facts(self) -> Iterator[str]:
+        oracle, degrees = self.oracle, self.oracle.degree(self._v)
+        top = oracle.n - 1 if oracle.max_degree is None else oracle.max_degree
+        for k in np.flatnonzero((degrees < 0) | (degrees > top)):
+            yield f"Vertex {self._v[k]} has degree {degrees[k]}, outside 0..{top}."
+        if self._whole and oracle.edge_count is not None and degrees.sum() != 2 * oracle.edge_count:
+            yield f"The degrees sum to {degrees.sum()}, but edge_count is {oracle.edge_count}."
+
+    def lists(self) -> Iterator[str]:
+        u, i = self._slots()
+        found = self.oracle.neighbor(u, i)
+        for k in np.flatnonzero((found < 0) | (found == u) | (found >= self.oracle.n)):
+            yield f"neighbor({u[k]}, {i[k]}) is {found[k]}, though the degree promises another vertex."
+        for (v, w), count in collections.Counter(
+            zip(u.tolist(), found.tolist(), strict=True)
+        ).most_common(1):
+            if count > 1:
+                yield f"Vertex {v} lists {w} {count} times."
+        for v in self._v[self.oracle.neighbor(self._v, self.oracle.degree(self._v)) != -1]:
+            yield f"Vertex {v} has a neighbour past its degree, where -1 belongs."
+        if Kind.WEIGHTED_NEIGHBOR in self.oracle.kinds:
+            for v in u[self.oracle.weighted_neighbor(u, i)[0] != found]:
+                yield f"neighbor and weighted_neighbor order the list of {v} differently."
+
+    def symmetry(self) -> Iterator[str]:
+        u, i = self._slots()
+        v, weights = self._entries(u, i)
+        u, v, weights = u[v >= 0], v[v >= 0], weights[v >= 0]
+        for k, weight in self._lookup(v, u):
+            if weight is None:
+                yield f"Vertex {u[k]} lists {v[k]}, but {v[k]} does not list {u[k]}."
+            elif weight != weights[k]:
+                yield f"The edge {u[k]}–{v[k]} weighs {weights[k]} one way and {weight} the other."
+
+    def stability(self) -> Iterator[str]:
+        for kind, arguments in self._questions():
+            ask, order = getattr(self.oracle, kind), self._rng.permutation(len(arguments[0]))
+            first, again = np.array(ask(*arguments)), np.array(ask(*(x[order] for x in arguments)))
+            if not np.array_equal(first[..., order], again):
+                yield f"{kind} answered the same queries differently when asked again in another order."
+
+    def scalars(self) -> Iterator[str]:
+        for kind, arguments in self._questions():
+            batch = np.array(getattr(self.oracle, kind)(*arguments))
+            ask = getattr(self._given, kind, None) or getattr(self.oracle, kind)
+            for k in self._rng.permutation(len(arguments[0]))[:_SCALARS]:
+                one = tuple(int(x[k]) for x in arguments)
+                if not np.array_equal(np.ravel(ask(*one)), np.ravel(batch[..., k])):
+                    yield f"{kind}({', '.join(map(str, one))}) differs alone and in a batch."
+
+    def pairs(self) -> Iterator[str]:
+        owners, i = self._slots()
+        u = np.concatenate([owners, self._v, self._v])
+        v = np.concatenate(
+            [self.oracle.neighbor(owners, i), self._rng.permutation(self._v), self._v]
+        )
+        said = self.oracle.pair(u, v)
+        for k, weight in self._lookup(u, v):
+            if said[k] != (weight is not None):
+                yield f"pair({u[k]}, {v[k]}) is {said[k]}, but the lists say otherwise."
+
+    def edges(self) -> Iterator[str]:
+        oracle, count = self.oracle, 10 * self._samples
+        u, v = oracle.random_edge(
+            count, rng=np.random.default_rng(state := self._rng.integers(2**32))
+        )
+        if not np.array_equal((u, v), oracle.random_edge(count, rng=np.random.default_rng(state))):
+            yield "random_edge drew different edges from equal generators."
+        if u[0] < 0:
+            yield from ["random_edge found no edge, but there is one."] * bool(
+                oracle.degree(self._v).any()
+            )
+            return
+        for k, weight in self._lookup(u[: self._samples], v[: self._samples]):
+            if weight is None:
+                yield f"random_edge gave {u[k]}–{v[k]}, which is not an edge."
+        if oracle.n <= _SCANNED and oracle.degree(np.arange(oracle.n)).sum() <= 8 * _SCANNED:
+            yield from self._against_all_edges(np.minimum(u, v), np.maximum(u, v))
+        else:
+            yield from self._against_degrees(np.where(self._rng.random(count) < 0.5, u, v))
+
+    def metric(self) -> Iterator[str]:
+        distance = self.oracle.distance
+        a, b, c = self._rng.integers(self.oracle.n, size=(3, self._samples))
+        for v in self._v[distance(self._v, self._v) != 0]:
+            yield f"Point {v} is not at distance 0 from itself."
+        for k in np.flatnonzero(~np.isclose(distance(a, b), distance(b, a), atol=0)):
+            yield f"The distance between {a[k]} and {b[k]} depends on their order."
+        for k in np.flatnonzero(distance(a, c) > (distance(a, b) + distance(b, c)) * (1 + 1e-6)):
+            yield f"From {a[k]} to {c[k]} is farther than by way of {b[k]}."
+
+    def _against_all_edges(self, low: Ints, high: Ints) -> Iterator[str]:
+        """Exact two-sided binomial tests on groups of edges: by number, and by their ends' degrees."""
+        graph, n = self.oracle.read(), self.oracle.n
+        u, v, _ = graph.edges()
+        keys = np.sort(u * n + v)
+        drawn = np.minimum(keys.searchsorted(low * n + high), len(keys) - 1)
+        spread = 1 / graph.degrees[keys // n] + 1 / graph.degrees[keys % n]
+        places = np.arange(len(keys))
+        for rank in (
+            places,
+            spread.argsort(kind="stable").argsort(),
+            places % _BINS * len(keys) // _BINS,
+        ):
+            bins = rank * _BINS // len(keys)
+            sizes, hits = (np.bincount(x, minlength=_BINS).tolist() for x in (bins, bins[drawn]))
+            for size, hit in zip(sizes, hits, strict=True):
+                share = size / len(keys)
+                chance = min(tail(hit, len(low), share), tail(len(low) - hit, len(low), 1 - share))
+                if chance < self._alarm / (6 * _BINS):
+                    yield f"A group with {share:.1%} of the edges got {hit / len(low):.1%} of the draws."
+
+    def _against_degrees(self, ends: Ints) -> Iterator[str]:
+        """An edge's end, kept with probability 1/degree, is a uniform vertex that has an edge.
+        The two samples' distribution functions are compared by the DKW inequality."""
+        oracle, rng = self.oracle, self._rng
+        kept = ends[rng.random(len(ends)) * oracle.degree(ends) < 1]
+        uniform = rng.integers(oracle.n, size=len(ends))
+        uniform = uniform[oracle.degree(uniform) > 0]
+        if not len(kept) or not len(uniform):
+            return
+        allowed = sum(np.sqrt(np.log(8 / self._alarm) / (2 * len(x))) for x in (kept, uniform))
+        for a, b in (kept, uniform), (oracle.degree(kept), oracle.degree(uniform)):
+            points = np.concatenate([a, b])
+            first, second = (np.sort(x).searchsorted(points, side="right") / len(x) for x in (a, b))
+            if np.abs(first - second).max() > allowed:
+                yield "random_edge favours some vertices beyond what their degrees explain."
+
+    def _slots(self) -> tuple[Ints, Ints]:
+        """Short lists whole, and a run of positions in long ones."""
+        degrees = np.maximum(0, self.oracle.degree(self._v))
+        counts = np.minimum(degrees, _LIST if degrees.sum(dtype=float) > _SCANNED / 8 else degrees)
+        return self._v.repeat(counts), positions(counts, self._rng.integers(degrees - counts + 1))
+
+    def _entries(self, u: Ints, i: Ints) -> tuple[Ints, Any]:
+        if Kind.WEIGHTED_NEIGHBOR in self.oracle.kinds:
+            return self.oracle.weighted_neighbor(u, i)
+        return self.oracle.neighbor(u, i), np.ones(len(u))
+
+    def _lookup(self, u: Ints, v: Ints) -> Iterator[tuple[int, float | None]]:
+        """The weight under which u[k] lists v[k], for as many of the shortest lists as fit."""
+        owners = np.unique(u)
+        degrees = self.oracle.degree(owners)
+        order = degrees.argsort(kind="stable")
+        order = order[degrees[order].cumsum(dtype=float) <= _SCANNED]
+        sources = owners[order].repeat(degrees[order])
+        targets, weights = self._entries(sources, positions(degrees[order]))
+        arcs = dict(
+            zip(zip(sources.tolist(), targets.tolist(), strict=True), weights.tolist(), strict=True)
+        )
+        for k in np.flatnonzero(np.isin(u, owners[order])).tolist():
+            yield k, arcs.get((int(u[k]), int(v[k])))
+
+    def _questions(self) -> Iterator[tuple[Kind, tuple[Ints, ...]]]:
+        v, kinds = self._v, self.oracle.kinds
+        slots = self._slots() if Kind.DEGREE in kinds else (v, v * 0)
+        others = v, self._rng.permutation(v)
+        every = {
+            Kind.DEGREE: (v,),
+            Kind.NEIGHBOR: slots,
+            Kind.WEIGHTED_NEIGHBOR: slots,
+            Kind.PAIR: others,
+            Kind.DISTANCE: others,
+        }
+        return ((kind, arguments) for kind, arguments in every.items() if kind in kinds)

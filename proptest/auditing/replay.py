@@ -1,0 +1,53 @@
+"""Runs a counterexample again."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from oracles.errors import InputError
+from proptest.auditing import rates
+from proptest.auditing.trials import Case, Subject, Task, perform
+from proptest.core.declaration import Algorithm
+from proptest.core.registry import resolve
+from proptest.instances.instance import Instance, Recipe
+
+_ALARM = 1e-6
+
+
+def replay(
+    algorithm: str | Algorithm,
+    *,
+    seed: int,
+    delta: float = 0.05,
+    runs: int = 1,
+    fallback: bool = True,
+    settings: Mapping[str, Any] | None = None,
+    **recipe: Any,
+) -> Instance:
+    """Repeat a violation from its `replay` line. It raises for as long as the fault is there.
+
+    A crash or an overrun is raised as it was, with its traceback, and any other fault as an
+    AssertionError. A failure rate is a fault at a p-value under 10^-6. Otherwise the instance
+    is returned. The remaining keywords are those of `instances.build`.
+
+    >>> replay("connectivity", family="long-cycles", n=30, seed=4).far
+    True
+    """
+    chosen = resolve(algorithm)
+    case = Case(Recipe(**recipe), delta, fallback, settings or {})
+    subject = Subject.of(chosen, case)
+    if subject is None or subject.instance is None:
+        raise InputError(f"This recipe gives no instance that {chosen.name} can run on.")
+    tally = perform(chosen, Task(case, seed, runs, replays=True))
+    for finding in tally.findings.values():
+        if finding.check in ("bound", "model", "crash") and not finding.stalled:
+            subject.run(finding.seed, float("inf"))
+        raise AssertionError(f"{finding.message} The instance is {subject.instance!r}.")
+    for check, failures in tally.failures.items():
+        if rates.tail(failures, tally.runs, delta) <= _ALARM:
+            raise AssertionError(
+                f"{check}: wrong in {failures:,} of {tally.runs:,} runs, where δ={delta:g} is "
+                f"allowed. The instance is {subject.instance!r}."
+            )
+    return subject.instance

@@ -1,0 +1,37 @@
+"""Progress on standard error, shown once the work proves slow."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterator
+
+from proptest.core.result import printable
+
+_QUIET_SECONDS = 1.0
+_LINE_SECONDS = 5.0
+
+
+@contextlib.contextmanager
+def progress_bar(label: str, shown: bool | None = True) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal. Elsewhere an occasional line, or with ``shown=None`` nothing."""
+    due, bar, terminal = time.monotonic() + _QUIET_SECONDS, None, sys.stderr.isatty()
+
+    def advance(done: int, total: int) -> None:
+        nonlocal due, bar
+        if not (terminal if shown is None else shown) or time.monotonic() < due:
+            return
+        if not terminal:
+            print(f"{printable(label)}: {min(1, done / max(1, total)):.0%}", file=sys.stderr)
+            due = time.monotonic() + _LINE_SECONDS
+            return
+        if bar is None:
+            from rich import console, markup, progress
+
+            bar = progress.Progress(console=console.Console(stderr=True), transient=True)
+            stack.enter_context(bar).add_task(markup.escape(printable(label)))
+        bar.update(bar.task_ids[0], completed=min(done, total), total=total)
+
+    with contextlib.ExitStack() as stack:
+        yield advance

@@ -1,0 +1,117 @@
+"""Hard families for cycle-freeness, triangle-freeness and counting triangles."""
+
+from __future__ import annotations
+
+import functools
+import math
+
+from proptest.instances import shapes
+from proptest.instances.family import Certified, Spec, implicit
+from proptest.instances.pieces import Biclique, Clique, Copies, Edge, Gadget
+from proptest.instances.shapes import Pieces
+
+
+def _forest(spec: Spec, total: int) -> Pieces:
+    """Trees of one size, from single vertices to far larger than any search."""
+    size = (1, 2, 5, 40, 1000)[spec.seed % 5]
+    return shapes.tiled(total, size, lambda k: shapes.tree(k, 2 if spec.seed % 2 else spec.d))
+
+
+def _surplus(pieces: Pieces) -> int:
+    return sum(piece.arcs // 2 - piece.size + piece.components for piece in pieces)
+
+
+def _cycles_in_a_forest(spec: Spec) -> Certified | None:
+    forest = functools.partial(_forest, spec)
+    return shapes.just_enough(spec, shapes.cycle, forest, _surplus, (3, shapes.LARGEST_GADGET))
+
+
+def _one_dense_part(spec: Spec) -> Certified | None:
+    """All the surplus edges in one component, with few vertices and few short cycles to a search."""
+
+    def pieces(size: int) -> Pieces:
+        return [shapes.giant(size, spec.d, spec.seed), *_forest(spec, spec.n - size)]
+
+    found = pieces(shapes.fewest(lambda k: _surplus(pieces(k)) >= spec.edits, 0, spec.n))
+    return Certified(found, edits=_surplus(found))
+
+
+def _trees(spec: Spec) -> Certified | None:
+    size = spec.between(1, min(spec.n, shapes.LARGEST_GADGET))
+    pieces = shapes.tiled(spec.n, size, lambda k: shapes.tree(k, spec.d))
+    return None if spec.edits else Certified(pieces, edits=0)
+
+
+CYCLE_FREE = implicit(_cycles_in_a_forest, _one_dense_part, _trees, exact_edits=True)
+
+
+def _hidden_triangle(leaves: int, late: bool) -> Gadget:
+    """A triangle whose corners each have leaves, listed before or after the other corners."""
+    sides = shapes.cycle_edges(3)
+    stalks: list[Edge] = [(k % 3, 3 + k) for k in range(3 * leaves)]
+    return Gadget(3 + 3 * leaves, stalks + sides if late else sides + stalks)
+
+
+def _planted(spec: Spec, gadget: Gadget, each: int) -> Certified:
+    """Enough copies of a gadget that holds `each` triangles with no edge in common."""
+    count = min(-(-spec.edits // each), spec.n // gadget.size)
+    pieces = [Copies(gadget, count), *_forest(spec, spec.n - count * gadget.size)]
+    return Certified(pieces, edits=count * each)
+
+
+def _disjoint_triangles(spec: Spec) -> Certified | None:
+    leaves = min(spec.d - 2, max(0, spec.n // (3 * max(1, spec.edits)) - 1))
+    return _planted(spec, _hidden_triangle(round(spec.shape * leaves), spec.seed % 4 < 2), 1)
+
+
+def _tripartite_parts(spec: Spec) -> Certified | None:
+    """K(k, k, k) splits into k² triangles by a Latin square: many changes on few vertices."""
+    k = spec.between(1, spec.d // 2)
+    edges = [(u, v) for u in range(3 * k) for v in range(u) if u // k != v // k]
+    return _planted(spec, Gadget(3 * k, edges), k * k)
+
+
+def _short_cycles(spec: Spec) -> Certified | None:
+    """Members: cycles of length 4 and up, or complete bipartite parts."""
+    gadget = shapes.cycle(spec.between(4, 8)) if spec.seed % 2 else shapes.biclique(spec.d, spec.d)
+    count = spec.n // gadget.size
+    pieces = [Copies(gadget, count), *_forest(spec, spec.n - count * gadget.size)]
+    return None if spec.edits else Certified(pieces, edits=0)
+
+
+TRIANGLE_FREE = implicit(_disjoint_triangles, _tripartite_parts, _short_cycles)
+
+
+def _scattered(spec: Spec) -> Certified | None:
+    gadget = _hidden_triangle(spec.seed % (spec.d - 1), late=True)
+    count = math.ceil(spec.n // gadget.size / spec.between(1, 16))
+    return Certified(
+        [Copies(gadget, count), *_forest(spec, spec.n - count * gadget.size)], value=count
+    )
+
+
+def _one_clique(spec: Spec) -> Certified | None:
+    """All triangles in one clique, beside a star that has edges and no triangles."""
+    size = min(spec.n, max(3, round(math.sqrt(spec.n) * (0.5 + spec.shape))))
+    star = [Biclique(1, spec.n - size - 1)] if spec.n > size + 1 else []
+    return Certified([Clique(size), *star], value=math.comb(size, 3))
+
+
+def _book(spec: Spec) -> Certified | None:
+    """All triangles on one edge."""
+    pages = min(spec.n - 2, spec.between(1, shapes.LARGEST_GADGET))
+    edges = [(0, 1), *((hub, 2 + k) for k in range(pages) for hub in (0, 1))]
+    return Certified([Copies(Gadget(pages + 2, edges), 1)], value=pages) if pages > 0 else None
+
+
+def _hub_triangles(spec: Spec) -> Certified | None:
+    """A clique of hubs whose degrees pass √(2m), so that every triangle is heavy."""
+    hubs = spec.between(3, 8)
+    if (leaves := min(spec.n // hubs - 1, 3 * hubs)) < 0:
+        return None
+    edges = [(u, v) for u in range(hubs) for v in range(u)]
+    edges += [(k % hubs, hubs + k) for k in range(hubs * leaves)]
+    return Certified([Copies(Gadget(hubs * (1 + leaves), edges), 1)], value=math.comb(hubs, 3))
+
+
+TRIANGLES = implicit(_scattered, _one_clique, _book, _hub_triangles)

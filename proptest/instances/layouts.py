@@ -1,0 +1,187 @@
+"""Numbers the vertices of a union of pieces, and orders its lists, kindly or adversarially."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from oracles.adjacency import Adjacency, read_degrees, read_lists
+from oracles.backends.arrays import ArrayBackend, kinds_for
+from oracles.protocol import Backend, Bools, Facts, Floats, Ints
+from oracles.queries import NO_EDGE
+from proptest.instances.pieces import Piece
+
+LAYOUTS = "first", "last", "middle", "odd", "even", "shuffled"
+
+_PRIME = 2**31 - 1
+
+Map = Callable[[Any], Any]
+
+
+def numbering(layout: str, n: int, seed: int, avoid: Sequence[int]) -> tuple[Map, Map]:
+    """From a place in the family's order to a vertex id, and back. The first places go to the
+    ids that `layout` names, and the ids in `avoid` get the last places."""
+    out, back = _plain(layout, n, seed)
+    if not avoid:
+        return out, back
+    wanted = {back(v) for v in avoid if v < n}
+    last = set(range(n - len(wanted), n))
+    swaps = dict(zip(sorted(wanted - last), sorted(last - wanted), strict=True))
+    swaps |= {b: a for a, b in swaps.items()}
+
+    def swapped(x: Any) -> Any:
+        if type(x) is int:
+            return swaps.get(x, x)
+        return np.array([swaps.get(v, v) for v in x.tolist()], np.int64)
+
+    return lambda x: out(swapped(x)), lambda v: swapped(back(v))
+
+
+def _plain(layout: str, n: int, seed: int) -> tuple[Map, Map]:
+    if layout == "last":
+        return (lambda x: n - 1 - x), (lambda v: n - 1 - v)
+    if layout == "middle":
+        return (lambda x: (x + n // 2) % n), (lambda v: (v - n // 2) % n)
+    if layout in ("odd", "even"):
+        odd = int(layout == "odd")
+        half = (n + 1 - odd) // 2
+        return (
+            lambda x: 2 * x + odd + (x >= half) * (1 - 2 * odd - 2 * half),
+            lambda v: v // 2 + (v % 2 != odd) * half,
+        )
+    if layout == "shuffled":
+        return _feistel(n, seed)
+    return (lambda x: x), (lambda v: v)
+
+
+def _feistel(n: int, seed: int) -> tuple[Map, Map]:
+    """Two rounds on the square below n. The few places beyond it stay where they are."""
+    side = max(1, math.isqrt(n))
+    a, b = 1_000_003 + seed % 2**28, 7_368_787 + seed % 2**27
+
+    def out(x: Any) -> Any:
+        row, column = divmod(x, side)
+        row = (row + ((column * a + b) % _PRIME) ** 2 % _PRIME) % side
+        column = (column + ((row * b + a) % _PRIME) ** 2 % _PRIME) % side
+        return x + (x < side * side) * (row * side + column - x)
+
+    def back(v: Any) -> Any:
+        row, column = divmod(v, side)
+        column = (column - ((row * b + a) % _PRIME) ** 2 % _PRIME) % side
+        row = (row - ((column * a + b) % _PRIME) ** 2 % _PRIME) % side
+        return v + (v < side * side) * (row * side + column - v)
+
+    return out, back
+
+
+class Union(Backend):
+    """Pieces side by side. Lists run forwards, backwards under "last", or rotated if shuffled."""
+
+    def __init__(
+        self, pieces: Sequence[Piece], facts: Facts, layout: str, seed: int, avoid: Sequence[int]
+    ) -> None:
+        self.facts, self.kinds = facts, kinds_for(facts)
+        self.pieces, self._layout = pieces, layout
+        self._starts = [0, *itertools.accumulate(piece.size for piece in pieces)]
+        self._out, self._back = numbering(layout, facts.n, seed, avoid)
+
+    def degrees(self, v: Ints) -> Ints:
+        found = np.empty(len(v), np.int64)
+        for piece, _, at, local in self._split(self._back(v), self._starts):
+            found[at] = piece.degree(local)
+        return found
+
+    def neighbors(self, v: Ints, i: Ints) -> Ints:
+        return self.weighted_neighbors(v, i)[0]
+
+    def weighted_neighbors(self, v: Ints, i: Ints) -> tuple[Ints, Floats]:
+        targets, weights = np.full(len(v), -1), np.full(len(v), np.inf)
+        for piece, start, at, local in self._split(self._back(v), self._starts):
+            degrees = piece.degree(local)
+            if not (present := i[at] < degrees).all():
+                at, local, degrees = at[present], local[present], degrees[present]
+            found, weights[at] = piece.neighbor(local, self._position(local, i[at], degrees))
+            targets[at] = self._out(found + start)
+        return targets, weights
+
+    def random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
+        u, v = np.full(count, -1), np.full(count, -1)
+        firsts = [0, *itertools.accumulate(piece.arcs for piece in self.pieces)]
+        slots = rng.integers(firsts[-1], size=count) if firsts[-1] else u[:0]
+        for piece, start, at, local in self._split(slots, firsts):
+            owner, i = piece.arc(local)
+            u[at], v[at] = self._out(owner + start), self._out(piece.neighbor(owner, i)[0] + start)
+        return u, v
+
+    def pairs(self, u: Ints, v: Ints) -> Bools:
+        found, others = np.zeros(len(u), bool), self._back(v)
+        for piece, start, at, local in self._split(self._back(u), self._starts):
+            other = others[at] - start
+            inside = (other >= 0) & (other < piece.size)
+            found[at[inside]] = piece.adjacent(local[inside], other[inside])
+        return found
+
+    def one_degree(self, v: int) -> int:
+        k = bisect.bisect(self._starts, place := self._back(v)) - 1
+        degree: int = self.pieces[k].degree(place - self._starts[k])
+        return degree
+
+    def one_neighbor(self, v: int, i: int) -> int:
+        return self.one_weighted_neighbor(v, i)[0]
+
+    def one_weighted_neighbor(self, v: int, i: int) -> tuple[int, float]:
+        found = self._list(v, i)
+        return found[0] if found else NO_EDGE
+
+    def few_degrees(self, v: list[int]) -> list[int]:
+        return list(map(self.one_degree, v)) if len(v) < 16 else super().few_degrees(v)
+
+    def few_lists(self, v: list[int], degrees: list[int]) -> list[int]:
+        return self.few_weighted_lists(v, degrees)[0]
+
+    def few_weighted_lists(self, v: list[int], degrees: list[int]) -> tuple[list[int], list[float]]:
+        if sum(degrees) > 48:
+            return super().few_weighted_lists(v, degrees)
+        found = [entry for u in v for entry in self._list(u, None)]
+        return [w for w, _ in found], [weight for _, weight in found]
+
+    def _list(self, v: int, only: int | None) -> list[tuple[int, float]]:
+        k = bisect.bisect(self._starts, place := self._back(v)) - 1
+        piece, start = self.pieces[k], self._starts[k]
+        degree, found = piece.degree(local := place - start), []
+        for i in range(degree) if only is None else range(only, min(degree, only + 1)):
+            w, weight = piece.neighbor(local, self._position(local, i, degree))
+            found.append((self._out(w + start), weight))
+        return found
+
+    def _position(self, local: Any, i: Any, degree: Any) -> Any:
+        if self._layout == "shuffled":
+            return (i + (local % _PRIME) ** 2 % _PRIME) % degree
+        return degree - 1 - i if self._layout == "last" else i
+
+    def _split(self, x: Ints, firsts: list[int]) -> Iterator[tuple[Piece, int, Ints, Ints]]:
+        for k, piece in enumerate(self.pieces):
+            if len(at := np.flatnonzero((x >= firsts[k]) & (x < firsts[k + 1]))):
+                yield piece, self._starts[k], at, x[at] - firsts[k]
+
+
+def in_memory(
+    source: Backend, facts: Facts, layout: str, seed: int, avoid: Sequence[int], *, weighted: bool
+) -> ArrayBackend:
+    """A small graph laid out in arrays, where "shuffled" can be a uniform shuffle."""
+    graph = read_lists(source, read_degrees(source), weighted=weighted)
+    rng, n = np.random.default_rng(seed), graph.n
+    uniform = layout == "shuffled" and not avoid
+    ids = rng.permutation(n) if uniform else numbering(layout, n, seed, avoid)[0](np.arange(n))
+    sources, targets, slots = ids[graph.sources], ids[graph.targets], len(graph.targets)
+    ranks = rng.permutation(slots) if layout == "shuffled" else np.arange(slots)
+    order = np.argsort(sources * slots + (slots - 1 - ranks if layout == "last" else ranks))
+    offsets = np.concatenate([[0], np.bincount(sources, minlength=n).cumsum()]).astype(np.int64)
+    weights = np.ones(slots) if graph.weights is None else graph.weights[order]
+    ascending = Adjacency(offsets, np.sort(sources * n + targets) % max(1, n))
+    return ArrayBackend(Adjacency(offsets, targets[order], weights), facts, ascending)

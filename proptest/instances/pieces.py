@@ -1,0 +1,143 @@
+"""Graphs of any size that are given by arithmetic. Each method takes integers or arrays."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from oracles.adjacency import Adjacency, offsets_of
+from oracles.protocol import positions
+from proptest.problems import exact
+
+Edge = tuple[int, int] | tuple[int, int, float]
+
+
+class Piece:
+    """`odd` counts odd degrees. Only `neighbor`'s callers need keep i below the degree."""
+
+    size: int
+    arcs: int
+    min_degree: int
+    max_degree: int
+    components: int
+    odd: int
+
+    def degree(self, v: Any) -> Any:
+        raise NotImplementedError
+
+    def neighbor(self, v: Any, i: Any) -> tuple[Any, Any]:
+        """The neighbour and the edge's weight."""
+        raise NotImplementedError
+
+    def arc(self, slot: Any) -> tuple[Any, Any]:
+        """The vertex and position of each of the `arcs` list entries."""
+        raise NotImplementedError
+
+    def adjacent(self, u: Any, v: Any) -> Any:
+        swap = self.degree(u) > self.degree(v)
+        u, v = np.where(swap, v, u), np.where(swap, u, v)
+        owners = np.arange(len(u)).repeat(degrees := self.degree(u))
+        hits = self.neighbor(u[owners], positions(degrees))[0] == v[owners]
+        return np.bincount(owners[hits], minlength=len(u)) > 0
+
+
+class Gadget:
+    """A small graph to copy. A link (a, b, shift, weight) joins a to b, `shift` copies on."""
+
+    def __init__(
+        self, size: int, edges: Iterable[Edge], links: Sequence[tuple[int, int, int, float]] = ()
+    ) -> None:
+        rows = [(e[0], e[1], 0, e[2] if len(e) > 2 else 1) for e in edges] + list(links)
+        a, b, shift = (np.array([row[k] for row in rows], np.int64) for k in range(3))
+        weights = np.array([row[3] for row in rows], float)
+        order = np.argsort(np.concatenate([a, b]), kind="stable")
+        self.size, self.linked = size, bool(links)
+        self.degrees = np.bincount(np.concatenate([a, b]), minlength=size)
+        self.offsets = offsets_of(self.degrees)
+        self.entries = [np.concatenate(x)[order] for x in ((b, a), (shift, -shift), [weights] * 2)]
+        self.least, self.most = int(self.degrees.min()), int(self.degrees.max())
+        self.odd = int((self.degrees % 2).sum())
+
+    @functools.cached_property
+    def graph(self) -> Adjacency:
+        """One copy by itself, for a gadget without links."""
+        return Adjacency(self.offsets, self.entries[0], self.entries[2])
+
+    @functools.cached_property
+    def components(self) -> int:
+        return exact.component_count(self.graph)
+
+    @functools.cached_property
+    def lists(self) -> list[list[Any]]:
+        return [x.tolist() for x in (self.degrees, self.offsets, *self.entries)]
+
+
+class Copies(Piece):
+    """Copies of a gadget, around a ring. Links must leave it simple and, if any, connected."""
+
+    def __init__(self, gadget: Gadget, count: int) -> None:
+        self.gadget, self.count = gadget, count
+        self.size, self.arcs = gadget.size * count, int(gadget.offsets[-1]) * count
+        self.min_degree, self.max_degree, self.odd = gadget.least, gadget.most, gadget.odd * count
+        self.components = min(1, count) if gadget.linked else gadget.components * count
+
+    def degree(self, v: Any) -> Any:
+        gadget = self.gadget
+        return (gadget.lists[0] if type(v) is int else gadget.degrees)[v % gadget.size]
+
+    def neighbor(self, v: Any, i: Any) -> tuple[Any, Any]:
+        gadget = self.gadget
+        tables: Any = gadget.lists if type(v) is int else (None, gadget.offsets, *gadget.entries)
+        _, offsets, targets, shifts, weights = tables
+        copy, inside = divmod(v, gadget.size)
+        at = offsets[inside] + i
+        return (copy + shifts[at]) % self.count * gadget.size + targets[at], weights[at]
+
+    def arc(self, slot: Any) -> tuple[Any, Any]:
+        offsets = self.gadget.offsets
+        copy, at = divmod(slot, offsets[-1])
+        inside = offsets.searchsorted(at, side="right") - 1
+        return copy * self.gadget.size + inside, at - offsets[inside]
+
+
+class Clique(Piece):
+    def __init__(self, size: int) -> None:
+        self.size, self.arcs, self.components = size, size * (size - 1), min(1, size)
+        self.min_degree = self.max_degree = size - 1
+        self.odd = size * ((size - 1) % 2)
+
+    def degree(self, v: Any) -> Any:
+        return v * 0 + self.size - 1
+
+    def neighbor(self, v: Any, i: Any) -> tuple[Any, Any]:
+        return i + (i >= v), 1.0
+
+    def arc(self, slot: Any) -> tuple[Any, Any]:
+        return slot // (self.size - 1), slot % (self.size - 1)
+
+    def adjacent(self, u: Any, v: Any) -> Any:
+        return u != v
+
+
+class Biclique(Piece):
+    """K(few, many) with both at least 1; a star if `few` is 1. The few come first."""
+
+    def __init__(self, few: int, many: int) -> None:
+        self._few, self._many = few, many
+        self.size, self.arcs, self.components = few + many, 2 * few * many, 1
+        self.min_degree, self.max_degree = sorted((few, many))
+        self.odd = few * (many % 2) + many * (few % 2)
+
+    def degree(self, v: Any) -> Any:
+        return self._few + (v < self._few) * (self._many - self._few)
+
+    def neighbor(self, v: Any, i: Any) -> tuple[Any, Any]:
+        return i + (v < self._few) * self._few, 1.0
+
+    def arc(self, slot: Any) -> tuple[Any, Any]:
+        back, rest = divmod(slot, self.arcs // 2)
+        hub, leaf = divmod(rest, self._many)
+        return np.where(back, self._few + leaf, hub), np.where(back, hub, leaf)

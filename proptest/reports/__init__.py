@@ -1,0 +1,1 @@
+"""Audit reports for people: in the terminal, and as one HTML page."""

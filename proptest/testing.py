@@ -1,0 +1,54 @@
+"""Audits as pytest cases."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import pytest
+
+from proptest.auditing.audit import audit, checks_for
+from proptest.auditing.report import NOT_TESTED, Audit
+from proptest.core.declaration import Algorithm
+from proptest.core.registry import resolve
+
+__all__ = ["audit_cases"]
+
+
+def audit_cases(*algorithms: str | Algorithm, seed: int = 0, **options: Any) -> Callable[..., None]:
+    """A test function with one case for each check of each algorithm. Name it ``test_...``.
+
+    Each algorithm is audited once, when its first case runs, with `audit`'s `options`.
+    A check that the audit could not make is skipped.
+
+    >>> test_components = audit_cases("components", effort=0.1)
+    """
+
+    @functools.cache
+    def audited(k: int) -> Audit:
+        report = audit(algorithms[k], seed=seed, **options)
+        if report.partial:
+            raise KeyboardInterrupt
+        return report.audits[0]
+
+    cases = [
+        pytest.param(k, check, id=f"{algorithm.name}-{check}")
+        for k, algorithm in enumerate(map(resolve, algorithms))
+        for check in checks_for(algorithm)
+    ]
+
+    @pytest.mark.parametrize(("index", "check"), cases)
+    def case(index: int, check: str, request: pytest.FixtureRequest) -> None:
+        found = audited(index)
+        if check == "bound" and (usage := found.usage):
+            used = found.name, found.runs, usage.total, usage.declared
+            request.node.user_properties.append(("proptest_budget", used))
+        for violation in found.violations:
+            if violation.check == check:
+                pytest.fail(str(violation), pytrace=False)
+        for made in found.checks:
+            if made.name == check and made.outcome == NOT_TESTED:
+                pytest.skip(f"Not tested. {made.note}")
+
+    return case
