@@ -20,7 +20,7 @@ MAX_IN_MEMORY = 2**31 - 1
 
 @attrs.frozen(eq=False)
 class Adjacency:
-    """Vertex v's neighbours are ``targets[offsets[v]:offsets[v + 1]]``; `weights` runs alongside."""
+    """Vertex v's neighbours are ``targets[offsets[v]:offsets[v + 1]]``, and `weights` likewise."""
 
     offsets: Ints
     targets: NDArray[np.signedinteger[Any]]
@@ -72,7 +72,7 @@ class Adjacency:
 
         data = np.ones(len(self.targets)) if self.weights is None else self.weights
         index = np.int32 if len(self.targets) <= MAX_IN_MEMORY else np.int64
-        arrays = data, self.targets.astype(index, copy=False), self.offsets.astype(index)
+        arrays: Any = data, self.targets.astype(index, copy=False), self.offsets.astype(index)
         return csr_array(arrays, shape=(self.n, self.n))
 
     def to_networkx(self) -> nx.Graph[int]:

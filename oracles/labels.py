@@ -42,7 +42,8 @@ def _plain(label: object) -> object:
 
 
 def decoded(text: str | bytes) -> Hashable:
-    return _hashable(json.loads(text))
+    label: Hashable = _hashable(json.loads(text))
+    return label
 
 
 def _hashable(value: Any) -> Any:

@@ -28,7 +28,7 @@ def _level_sample(p: Parameters) -> tuple[int, int]:
     fewer than r times, where x ≥ 1.5 - 1/r ≥ 1.44. Fewer than h/2.25 reach τ only if those are
     drawn r times, where x ≤ 2/3. Both exponents exceed 0.072·r, and each gets δ/6.
     """
-    rank = math.ceil(math.log(6 / p.delta) / 0.072)
+    rank = math.ceil((math.log(6) - math.log(p.delta)) / 0.072)
     return rank, math.floor(1.5 * rank * p.n / _hubs(p))
 
 

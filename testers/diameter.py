@@ -37,6 +37,8 @@ def _samples(p: Parameters) -> int:
 )
 def diameter(graph: Graph, p: Parameters, rng: Generator) -> Witness | bool:
     """Looks for a vertex with few others within distance D."""
+    if p.n == 1:
+        return True
     cap, radius = _cap(p), p.max_diameter
     for count in blocks.batches(_samples(p), max(1, 2**16 // (cap + 1))):
         starts = rng.integers(p.n, size=count)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable
 from typing import Any, SupportsIndex
 
@@ -22,8 +23,8 @@ def _mix(x: Any) -> Any:
     return x ^ x >> 31
 
 
-def _hash(key: int, low: Any, high: Any) -> Any:
-    return _mix(_mix(_mix(key) + low & _WORD) ^ _mix(high + key & _WORD))
+def _hash(salt: int, low: Any, high: Any) -> Any:
+    return _mix(_mix(low + salt & _WORD) + high & _WORD)
 
 
 class GreedyMatching:
@@ -41,14 +42,15 @@ class GreedyMatching:
     def __init__(self, graph: Any, key: int) -> None:
         if not isinstance(key, int | np.integer) or not 0 <= key <= _WORD:
             raise proptest.InputError(f"key must be an integer from 0 to 2**64 - 1, not {key!r}.")
-        self.key, self._graph = int(key), graph
+        self.key, self._salt, self._graph = int(key), _mix(int(key)), graph
         self._mates: dict[int, int | None] = {}
         self._candidates: dict[int, list[int]] = {}
 
     def rank(self, u: SupportsIndex, v: SupportsIndex) -> tuple[int, int, int]:
         """The edge's place in the order: its hash, and its ends to break a tie."""
-        low, high = sorted((u.__index__(), v.__index__()))
-        return _hash(self.key, low, high), low, high
+        u, v = operator.index(u), operator.index(v)
+        low, high = (u, v) if u < v else (v, u)
+        return _hash(self._salt, low, high), low, high
 
     def mate(self, v: int) -> int | None:
         """The vertex that `v` is matched to, or None."""
@@ -64,7 +66,7 @@ class GreedyMatching:
         A vertex's candidate is its lowest-ranked neighbour that is not taken. Ranks fall along
         a chain of candidates, until two vertices are each other's: that edge is in the matching.
         """
-        mates, chain = self._mates, [v]
+        mates, chain = self._mates, [v := operator.index(v)]
         while chain:
             u = chain[-1]
             if u not in self._candidates:
@@ -82,13 +84,17 @@ class GreedyMatching:
         return mates[v]
 
     def _by_falling_rank(self, u: int, near: list[int]) -> list[int]:
-        return sorted(near, key=lambda w: self.rank(u, w), reverse=True)
+        if len(near) < 8:
+            return sorted(near, key=lambda w: self.rank(u, w), reverse=True)
+        ends = np.array(near, np.uint64)
+        order = np.lexsort((ends, _hash(self._salt, np.minimum(ends, u), np.maximum(ends, u))))
+        return list(ends[order[::-1]].tolist())
 
 
 def matching_size(graph: problems.Adjacency, key: int) -> int:
     """The whole matching's size: each round takes the edges that rank lowest at both ends."""
     u, v, _ = graph.edges()
-    order = np.lexsort((v, u, _hash(key, u.astype(np.uint64), v.astype(np.uint64))))
+    order = np.lexsort((v, u, _hash(_mix(key), u.astype(np.uint64), v.astype(np.uint64))))
     u, v, taken = u[order], v[order], np.zeros(graph.n, bool)
     while len(u):
         places, lowest = np.arange(len(u)), np.full(graph.n, len(u))

@@ -19,7 +19,9 @@ import proptest
 from proptest import Estimate, Graph, Parameters, blocks, problems
 from testers.greedy_matching import GreedyMatching, matching_size
 
+Rank = tuple[int, int, int]
 Ask = Callable[[GreedyMatching, int], blocks.Task[int | None]]
+_RANKS = "A keyed hash orders the edges as well as a random order would."
 
 
 def _samples(p: Parameters) -> int:
@@ -28,7 +30,7 @@ def _samples(p: Parameters) -> int:
 
 
 def _attempts(p: Parameters) -> int:
-    return math.ceil(math.log(3 / p.delta) / math.log(4))
+    return math.ceil((math.log(3) - math.log(p.delta)) / math.log(4))
 
 
 def _budget(p: Parameters, mean_lists: float) -> int:
@@ -84,6 +86,7 @@ def _lists(p: Parameters) -> int:
     complexity="O(d³/ε²)",
     needs=[],
     fallback=proptest.Fallback(plan=_samples, answer=_exact),
+    assumes=lambda p: _RANKS,
 )
 def matching(graph: Graph, p: Parameters, rng: Generator) -> Estimate:
     """Asks of random vertices whether the greedy matching covers them, lowest ranks first."""
@@ -97,15 +100,18 @@ def _textbook_lists(p: Parameters) -> float:
 
 def _all_lower(local: GreedyMatching, v: int) -> blocks.Task[int | None]:
     """Collect every edge that a path of falling ranks reaches, and be greedy on those."""
-    lists: dict[int, list[int]] = {}
-    edges: set[tuple[int, int, int]] = set()
-    front: list[tuple[int, tuple[float, ...]]] = [(v, (math.inf,))]
+    unseen: dict[int, list[tuple[Rank, int]]] = {}
+    edges: set[Rank] = set()
+    front: list[tuple[tuple[float, ...], int]] = [((math.inf,), v)]
     while front:
-        unread = sorted({u for u, _ in front} - lists.keys())
-        lists.update(zip(unread, (yield unread), strict=True))
-        arcs = {(w, rank) for u, top in front for w in lists[u] if (rank := local.rank(u, w)) < top}
-        front = [(w, rank) for w, rank in arcs]
-        edges.update(rank for _, rank in arcs)
+        unread = sorted({u for _, u in front} - unseen.keys())
+        for u, near in zip(unread, (yield unread), strict=True):
+            unseen[u] = sorted(((local.rank(u, w), w) for w in near), reverse=True)
+        level, front = front, []
+        for top, u in level:
+            while unseen[u] and unseen[u][-1][0] < top:
+                edges.add(unseen[u][-1][0])
+                front.append(unseen[u].pop())
     mates: dict[int, int] = {}
     for _, a, b in sorted(edges):
         if a not in mates and b not in mates:
@@ -122,6 +128,7 @@ def _all_lower(local: GreedyMatching, v: int) -> blocks.Task[int | None]:
     complexity="O(d·e^d/ε²)",
     needs=[],
     fallback=proptest.Fallback(plan=_samples, answer=_exact),
+    assumes=lambda p: _RANKS,
 )
 def textbook(graph: Graph, p: Parameters, rng: Generator) -> Estimate:
     """Asks the same of random vertices, but visits every edge of lower rank."""

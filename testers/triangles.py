@@ -49,7 +49,7 @@ def _scores(graph: Graph, p: Parameters, rng: Generator, count: int) -> ArrayLik
     unsure = closed & heavy
     closed[unsure] = graph.pair(x[unsure], z[unsure])
     scores = np.where(heavy, 2.0 * p.edge_count / z_degree, x_degree) / _top_score(p)
-    return closed * np.minimum(scores, 1)  # Only rounding could pass 1.
+    return np.where(closed, np.minimum(scores, 1), 0)  # Only rounding could pass 1.
 
 
 @proptest.declare(

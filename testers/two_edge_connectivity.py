@@ -3,7 +3,7 @@
 Call a 2-edge-connected class a leaf if at most one bridge touches it. A ring through all ℓ
 leaves mends the graph. A leaf of several vertices gives up one edge to make room for the ring,
 and a single vertex has room (at d = 2 the ring uses the path that it ends). So a graph that
-needs e changes has ℓ ≥ max(2, e/2) leaves, and half of them have at most min(2n/ℓ, n/2) vertices.
+needs e changes has ℓ ≥ max(2, e/2) leaves.
 """
 
 from __future__ import annotations
@@ -21,8 +21,13 @@ _BATCH = 2**16
 
 
 def _plan(p: Parameters) -> tuple[int, int]:
-    """Samples and largest cap. A small leaf holds a sample under its cap with probability 1/n,
-    and `_cut_around` then succeeds with probability 1/2: ℓ/(4n) in all."""
+    """Samples, and the largest cap K = min(2n/ℓ, n/2). A sample succeeds with chance ℓ/(4n).
+
+    Take a leaf of s vertices in a component of t. If s ≤ min(K, t/2), a cap of s or more puts
+    half of the first search outside it. If s > t/2 and t ≤ K, any cap of t or more succeeds.
+    Either way the leaf adds 1/(2n). Each other leaf accounts for over K vertices of its own,
+    in itself or in the component that it dominates, so those are at most half of all.
+    """
     share = min(1, max(2, p.far_edits / 2) / p.n)
     return blocks.samples_to_hit(share / 4, p.delta), min(math.ceil(2 / share), p.n // 2)
 
@@ -46,8 +51,8 @@ def _tree(v: int, most: int, barred: Collection[tuple[int, int]]) -> blocks.Task
 
 
 def _cut_around(v: int, cap: int, pick: float) -> blocks.Task[Witness | None]:
-    """Half of 2·cap vertices lie outside a leaf of at most `cap`, so the path to a random one
-    uses the leaf's bridge. With that path barred in its direction, a search stays inside.
+    """The path to a random vertex outside v's leaf uses the leaf's bridge. With that path
+    barred in its direction, a second search stays inside.
 
     Whatever set it ends with, only arcs of the path leave it. The path cannot come back, for
     that edge would be open outwards. So at most one edge leaves, and the set is not the graph.

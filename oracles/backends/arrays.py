@@ -40,7 +40,7 @@ class ArrayBackend(Backend):
         return ArrayBackend, (self._graph, self.facts, self._ascending)
 
     def degrees(self, v: Ints) -> Ints:
-        return self._offsets[1:].take(v) - self._offsets.take(v)
+        return self._offsets[1:][v] - self._offsets[v]
 
     def neighbors(self, v: Ints, i: Ints) -> Ints:
         present, slots = self._slots(v, i)
@@ -90,7 +90,7 @@ class ArrayBackend(Backend):
     def one_neighbor(self, v: int, i: int) -> int:
         offset = self._offset
         slot = offset[v] + i
-        return self._target[slot] if slot < offset[v + 1] else -1  # type: ignore[no-any-return]
+        return self._target[slot] if slot < offset[v + 1] else -1
 
     def one_weighted_neighbor(self, v: int, i: int) -> tuple[int, float]:
         self._need_weights()

@@ -183,7 +183,7 @@ def _two(kind: Kind, answer: Any) -> tuple[object, object]:
     return answer[0], answer[1]
 
 
-def _array(kind: Kind, answer: object, count: int, dtype: type) -> np.ndarray[Any, Any]:
+def _array(kind: Kind, answer: object, count: int, dtype: Any) -> np.ndarray[Any, Any]:
     try:
         array = np.asarray(answer)
     except ValueError:

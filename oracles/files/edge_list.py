@@ -138,9 +138,9 @@ def _with_declared(table: Table, layout: Layout, arcs: Arcs, labels: Labels) -> 
     source = table.source
     stated = [(line, _SNAP.match(x) or _KONECT.match(x)) for line, x in table.remarks]
     counts = [(line, found["n"], int(found["m"])) for line, found in stated if found]
-    if source.options.header and layout.names and len(layout.names) == 2:
-        if all(map(is_count, layout.names)) and int(layout.names[1]) == arcs.count:
-            counts.append((layout.after, layout.names[0], arcs.count))
+    names = layout.names if source.options.header and layout.names else []
+    if len(names) == 2 and all(map(is_count, names)) and int(names[1]) == arcs.count:
+        counts.append((layout.after, names[0], arcs.count))
     for line, text, m in counts[:1]:
         if m not in (arcs.count, 2 * arcs.count, arcs.count / 2):
             source.contradiction(line, f"{m:,} edges declared, {arcs.count:,} found")

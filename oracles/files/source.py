@@ -39,7 +39,7 @@ _MARKS = {
 # Windows-1252 leaves five bytes undefined. Each becomes the character of that number.
 codecs.register_error(
     "oracles.latin1",
-    lambda error: (chr(error.object[error.start]), error.start + 1),  # type: ignore[attr-defined]
+    lambda error: (chr(error.object[error.start]), error.start + 1),  # type: ignore[arg-type]
 )
 
 

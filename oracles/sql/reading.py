@@ -82,7 +82,7 @@ def _foreign(database: Database, name: str, settings: dict[str, Any]) -> Oracle:
             f"Cannot tell which columns of {name} are the edge's ends: {', '.join(names)}. "
             "Name them, and any weight, with --columns."
         )
-    quoted = (sa.column(sa.quoted_name(names[k], True)) for k in picked)
+    quoted: Any = (sa.column(sa.quoted_name(names[k], True)) for k in picked)
     source, target, *weight = sa.table(sa.quoted_name(name, True), *quoted).c
     symmetric = bool(settings.get("symmetric"))
     table = EdgeTable(database, source, target, weight[0] if weight else None, None, symmetric)

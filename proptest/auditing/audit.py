@@ -43,7 +43,7 @@ from proptest.core.problem import Property, Quantity
 from proptest.core.progress import progress_bar
 from proptest.core.registry import resolve
 
-_WORK = 20e6
+_WORK = 16e6
 _SECONDS = 52
 _DRAWN = 400
 
@@ -247,7 +247,7 @@ class _Auditor:
             )
             return Check(name=name, outcome=NOT_TESTED, runs=runs, note=why)
         best = min(powered, key=lambda x: x.detectable or 1)
-        note = f"The smallest rate it had the power to see is {best.detectable:.2g}, at δ={best.delta:g}."
+        note = f"It had the power to see a rate of {best.detectable:.2g}, at δ={best.delta:g}."
         return Check(name=name, outcome=PASSED, runs=runs, note=note)
 
     def _violations(self, source_name: str) -> Iterator[Violation]:
@@ -262,8 +262,9 @@ class _Auditor:
                 else _WRONG[found.tally.side or ""]
             )
             message = (
-                f"{what} in {rate.failures:,} of {rate.runs:,} fresh runs ({rate.failures / rate.runs:.1%}), "
-                f"where δ={rate.delta:g} is allowed (p-value {rate.p_value:.1e})."
+                f"{what} in {rate.failures:,} of {rate.runs:,} fresh runs "
+                f"({rate.failures / rate.runs:.1%}), where δ={rate.delta:g} is allowed "
+                f"(p-value {rate.p_value:.1e})."
             )
             replay = _replay_line(
                 source_name, found.case, f"seed={found.first_seed}, runs={rate.runs}"
@@ -317,7 +318,7 @@ class _Auditor:
         ]:
             yield f"Sampling on these families: {', '.join(idle)}."
         if search.total.abandoned:
-            yield f"{search.total.abandoned:,} runs were abandoned as too costly. More effort admits larger ones."
+            yield f"{search.total.abandoned:,} runs were too costly to finish at this effort."
         if ran:
             eps, delta = min(x.recipe.eps for x, _ in ran), min(x.delta for x, _ in ran)
             most = max(tally.vertices for _, tally in ran)

@@ -59,7 +59,8 @@ class Confirmation:
                     [search.task(x, 150, work / 80) for x in cases], remember=False
                 )
                 case, tally = max(
-                    zip(cases, tallies, strict=True), key=lambda x: rates.evidence(*x, check)
+                    zip(cases, tallies, strict=True),
+                    key=lambda x: rates.evidence(x[0], x[1], check),
                 )
                 if rates.evidence(case, tally, check) > 8 and tally.failures[check] > 3:
                     tests += 1

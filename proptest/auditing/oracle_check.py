@@ -109,7 +109,7 @@ class _Probe:
         u, i = self._slots()
         found = self.oracle.neighbor(u, i)
         for k in np.flatnonzero((found < 0) | (found == u) | (found >= self.oracle.n)):
-            yield f"neighbor({u[k]}, {i[k]}) is {found[k]}, though the degree promises another vertex."
+            yield f"neighbor({u[k]}, {i[k]}) is {found[k]}, where another vertex belongs."
         for (v, w), count in collections.Counter(
             zip(u.tolist(), found.tolist(), strict=True)
         ).most_common(1):
@@ -136,7 +136,7 @@ class _Probe:
             ask, order = getattr(self.oracle, kind), self._rng.permutation(len(arguments[0]))
             first, again = np.array(ask(*arguments)), np.array(ask(*(x[order] for x in arguments)))
             if not np.array_equal(first[..., order], again):
-                yield f"{kind} answered the same queries differently when asked again in another order."
+                yield f"{kind} answered differently when asked the same again in another order."
 
     def scalars(self) -> Iterator[str]:
         for kind, arguments in self._questions():
@@ -189,7 +189,7 @@ class _Probe:
             yield f"From {a[k]} to {c[k]} is farther than by way of {b[k]}."
 
     def _against_all_edges(self, low: Ints, high: Ints) -> Iterator[str]:
-        """Exact two-sided binomial tests on groups of edges: by number, and by their ends' degrees."""
+        """Exact two-sided binomial tests on edges, grouped by number and by their ends' degrees."""
         graph, n = self.oracle.read(), self.oracle.n
         u, v, _ = graph.edges()
         keys = np.sort(u * n + v)
@@ -207,7 +207,7 @@ class _Probe:
                 share = size / len(keys)
                 chance = min(tail(hit, len(low), share), tail(len(low) - hit, len(low), 1 - share))
                 if chance < self._alarm / (6 * _BINS):
-                    yield f"A group with {share:.1%} of the edges got {hit / len(low):.1%} of the draws."
+                    yield f"Some {share:.1%} of the edges got {hit / len(low):.1%} of the draws."
 
     def _against_degrees(self, ends: Ints) -> Iterator[str]:
         """An edge's end, kept with probability 1/degree, is a uniform vertex that has an edge.

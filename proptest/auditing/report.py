@@ -46,7 +46,9 @@ class Violation:
     marked: tuple[int, ...] = ()
 
     def __str__(self) -> str:
-        return f"{self.algorithm} [{self.check}]: {self.message}\n  on {self.instance}\n  {self.replay}"
+        return "\n  ".join(
+            [f"{self.algorithm} [{self.check}]: {self.message}", f"on {self.instance}", self.replay]
+        )
 
 
 @attrs.frozen(kw_only=True)

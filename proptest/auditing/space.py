@@ -179,7 +179,7 @@ class Space:
         if kind < 0.2:
             return self.rng.randint(1, 12 if kind < 0.12 else 60)
         if kind < 0.8:
-            return round(60 * 400 ** self.rng.random())
+            return round(60 * math.pow(400, self.rng.random()))
         return self.rng.choice([10**5, 10**6, 10**6 + 3, 10**12])
 
     def _level(self) -> float:

@@ -165,9 +165,9 @@ class Subject:
         except InputError:
             return None
         problem, p = algorithm.solves, subject.p
-        if isinstance(problem, Quantity) and problem.floor_promised and instance.bracket:
-            if instance.bracket[0] < problem.floor_for(p) * (1 - 1e-12):
-                return None
+        promised = isinstance(problem, Quantity) and problem.floor_promised and problem.floor_for(p)
+        if instance.bracket and instance.bracket[0] < promised * (1 - 1e-12):
+            return None
         return (
             subject if p.options.get("min_edges", 0) <= (instance.facts.edge_count or 0) else None
         )

@@ -18,7 +18,7 @@ from proptest.core.graph import Graph, inner_graph, meter_of
 from proptest.core.models import ADJACENCY_LIST, EDGE_SAMPLING
 from proptest.core.parameters import Parameters
 from proptest.core.registry import resolve
-from proptest.problems import MIN_EDGES
+from proptest.problems import MIN_EDGES, average_degree
 
 _SIMULATED = EDGE_SAMPLING.plus("pair")
 _SLIP = 1e-9
@@ -44,10 +44,13 @@ def via_neighbors(algorithm: str | Algorithm, *, name: str | None = None) -> Alg
     if chosen.guarantee.failure:
         raise DeclarationError(f"{chosen.name} ignores delta. Amplify it first, as with median.")
     counted = "edge_count" in (chosen.needs or ())
+    # An estimator of the degree that lacks the option counts on the default, so that must stay.
+    unaware = chosen.solves is average_degree and "min_edges" not in chosen.options
+    added = {} if counted or unaware else {"min_edges": MIN_EDGES}
     per_query = Kind.PAIR in chosen.model.kinds
 
     def floor(p: Parameters) -> float:
-        return p.edge_count if counted else float(p.min_edges)
+        return p.edge_count if counted else float(p.options.get("min_edges", p.n / 2))
 
     def inner_cost(p: Parameters) -> float:
         return subroutine_cost(chosen, p, delta=p.delta * (1 - _SLIP))
@@ -63,7 +66,7 @@ def via_neighbors(algorithm: str | Algorithm, *, name: str | None = None) -> Alg
 
     def assumes(p: Parameters) -> str:
         own = chosen.assumes(p) if chosen.assumes else ""
-        return own if counted else f"{own} With under {p.min_edges:,g} edges it may fail.".strip()
+        return own if counted else f"{own} With under {floor(p):,.15g} edges it may fail.".strip()
 
     return attrs.evolve(
         chosen,
@@ -74,7 +77,7 @@ def via_neighbors(algorithm: str | Algorithm, *, name: str | None = None) -> Alg
         complexity=f"{chosen.complexity} · {'(d + nd/m)' if per_query else 'nd/m'}",
         summary=f"{chosen.summary} Its edge samples are simulated from neighbour queries.".strip(),
         needs=frozenset({"max_degree", *(chosen.needs or ())}),
-        options=chosen.options if counted else {"min_edges": MIN_EDGES, **chosen.options},
+        options={**added, **chosen.options},
         assumes=assumes,
     )
 

@@ -16,8 +16,8 @@ from proptest.core.declaration import Algorithm
 from proptest.core.errors import DeclarationError
 from proptest.core.graph import Graph
 from proptest.core.guarantees import EstimatorGuarantee, OneSided, TesterGuarantee
-from proptest.core.registry import resolve
 from proptest.core.parameters import Parameters
+from proptest.core.registry import resolve
 
 
 def repeat(algorithm: str | Algorithm, *, failure: float | None = None) -> Algorithm:

@@ -116,8 +116,8 @@ class SequentialMean:
             aim = self._tolerance(mean)
             below.add(scores, mean, _stake(mean, variance, aim))
             above.add(1 - scores, 1 - mean, _stake(1 - mean, variance, aim))
-            count, total, squares = count + size, total + scores.sum(), squares + scores @ scores
-            mean = float(total / count)
+            count, total = count + size, total + float(scores.sum())
+            squares, mean = squares + float(np.square(scores).sum()), total / count
             low = min(mean, max(0.0, below.bound(evidence)))
             high = max(mean, min(1.0, 1 - above.bound(evidence)))
             if mean - low <= self._tolerance(low) and high - mean <= self._tolerance(high):

@@ -9,9 +9,11 @@ from collections.abc import Callable, Iterator
 import attrs
 import numpy as np
 
+from oracles.errors import InputError
 from oracles.protocol import Floats
 from proptest.blocks.confidence import Draw, batches, checked_scores
 from proptest.core.answers import Estimate
+from proptest.core.parameters import unit_fraction
 
 _STEP = 0.9
 _LEAST_DRAW = 1024
@@ -19,8 +21,9 @@ _LEAST_DRAW = 1024
 
 @attrs.frozen(kw_only=True, slots=False)
 class HeavyTailedMean:
-    """Estimates the mean μ ≤ `top` of independent scores, 0 or more, within ε·max(μ, `floor`).
+    """Estimates the mean μ ≤ `top` of scores, 0 or more, within ε·max(μ, `floor`).
 
+    They must be independent and identically distributed, so not drawn under `random_caps`.
     ``second_moment(g)`` must bound E[X²] whenever μ ≤ g. Observed variance is never trusted.
 
     With Catoni's ψ(x) = ln(1 + x + x²/2) and stakes λ fixed in advance, write A = Σψ(λX),
@@ -46,6 +49,12 @@ class HeavyTailedMean:
     top: float
     second_moment: Callable[[float], float]
 
+    def __attrs_post_init__(self) -> None:
+        unit_fraction(self.eps, "eps")
+        unit_fraction(self.delta, "delta")
+        if not (self.floor > 0 and 0 <= self.top < math.inf):
+            raise InputError(f"Need floor > 0 and a finite top, not {self.floor} and {self.top}.")
+
     @property
     def most_samples(self) -> int:
         return sum(count for count, _, _ in self._stages)
@@ -69,7 +78,7 @@ class HeavyTailedMean:
         """Each stage's sample count, its stake, and the error that holds at its end."""
         kappa = _STEP * self.eps / (1 + 2 * self.eps)
         guesses = [self.eps * self.floor / kappa]
-        while guesses[-1] < self.top:
+        while 0 < guesses[-1] < self.top:
             guesses.append(guesses[-1] / _STEP)
         stages, staked, squares = [], 0.0, 0.0
         for guess in reversed(guesses):

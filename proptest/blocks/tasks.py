@@ -32,34 +32,27 @@ def lock_step(graph: Queries, tasks: Iterable[Task[T]], *, budget: float = math.
     backend, source = backend_of(graph), iter(tasks)
     while wave := list(itertools.islice(source, _WAVE)):
         results: list[Any] = [None] * len(wave)
-        lists: dict[int, list[int]] = {}
-        waiting: list[tuple[int, list[int] | None]] = [(k, None) for k in range(len(wave))]
-        while waiting := _advance(wave, waiting, lists, results):
-            wanted = vertices_in(graph, list({v: 0 for _, asked in waiting for v in asked or ()}))
-            if not len(wanted):
-                continue
+        answers: list[tuple[int, list[list[int]] | None]] = [(k, None) for k in range(len(wave))]
+        while waiting := _advance(wave, answers, results):
+            wanted = vertices_in(graph, [v for _, asked in waiting for v in asked])
             if (budget := budget - len(wanted)) < 0:
                 return
-            degrees = backend.degrees(wanted)
+            degrees = backend.degrees(wanted) if len(wanted) else wanted
             if (budget := budget - int(degrees.sum())) < 0:
                 return
             flat = backend.lists(wanted, degrees).tolist() if degrees.any() else []
-            spans = itertools.pairwise([0, *degrees.cumsum().tolist()])
-            lists = {v: flat[a:b] for v, (a, b) in zip(wanted.tolist(), spans, strict=True)}
+            lists = (flat[a:b] for a, b in itertools.pairwise([0, *degrees.cumsum().tolist()]))
+            answers = [(k, list(itertools.islice(lists, len(asked)))) for k, asked in waiting]
         yield from results
 
 
 def _advance(
-    wave: list[Any],
-    waiting: list[tuple[int, list[int] | None]],
-    lists: dict[int, list[int]],
-    results: list[Any],
-) -> list[tuple[int, list[int] | None]]:
-    still: list[tuple[int, list[int] | None]] = []
-    for k, asked in waiting:
+    wave: list[Any], answers: list[tuple[int, list[list[int]] | None]], results: list[Any]
+) -> list[tuple[int, list[int]]]:
+    waiting = []
+    for k, answer in answers:
         try:
-            answer = None if asked is None else [lists[v].copy() for v in asked]
-            still.append((k, list(wave[k].send(answer))))
+            waiting.append((k, list(wave[k].send(answer))))
         except StopIteration as stop:
             results[k] = stop.value
-    return still
+    return waiting

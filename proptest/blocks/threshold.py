@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import attrs
 import numpy as np
 
@@ -16,7 +18,7 @@ def threshold_view(graph: Graph, threshold: float) -> Graph:
     """The edges of weight at most `threshold`, under adjacency-list queries.
 
     A query reads its vertex's whole list in `graph`, skipped edges included, for at most
-    1 + d queries. The view keeps the lists that its latest read fetched, so a `search` on it
+    1 + d queries. Neighbour queries reuse the lists that the latest read fetched, so a `search`
     costs at most cap·(1 + d), as does a scalar search that reads one list at a time.
 
     >>> import oracles, proptest
@@ -40,9 +42,10 @@ class _Light(Backend):
         self._backend, self._threshold = backend, threshold
         self._held: Ints = np.empty(0, np.int64)
         self._lists = Backend()
+        self._few: dict[int, list[int]] = {}
 
     def degrees(self, v: Ints) -> Ints:
-        rows = self._rows(v)
+        rows = self._read(v)
         return self._lists.degrees(rows)
 
     def neighbors(self, v: Ints, i: Ints) -> Ints:
@@ -53,11 +56,27 @@ class _Light(Backend):
         rows = self._rows(v)
         return self._lists.weighted_neighbors(rows, i)
 
+    def few_degrees(self, v: list[int]) -> list[int]:
+        degrees = self._backend.few_degrees(v)
+        entries = zip(*self._backend.few_weighted_lists(v, degrees), strict=True)
+        self._few = {
+            u: [w for w, weight in itertools.islice(entries, degree) if weight <= self._threshold]
+            for u, degree in zip(v, degrees, strict=True)
+        }
+        return [len(self._few[u]) for u in v]
+
+    def few_lists(self, v: list[int], degrees: list[int]) -> list[int]:
+        if not self._few.keys() >= set(v):
+            return super().few_lists(v, degrees)
+        return [w for u in v for w in self._few[u]]
+
     def _rows(self, v: Ints) -> Ints:
         rows = self._held.searchsorted(v)
-        if len(self._held) and (self._held.take(rows, mode="clip") == v).all():
-            return rows
-        held, rows = np.unique(v, return_inverse=True)
+        kept = len(self._held) and (self._held.take(rows, mode="clip") == v).all()
+        return rows if kept else self._read(v)
+
+    def _read(self, v: Ints) -> Ints:
+        held = np.sort(v)
         degrees = self._backend.degrees(held)
         targets, weights = self._backend.weighted_lists(held, degrees)
         light = weights <= self._threshold
@@ -65,4 +84,4 @@ class _Light(Backend):
         facts = attrs.evolve(self.facts, n=len(held))
         self._lists = ArrayBackend(Adjacency(offsets, targets[light], weights[light]), facts)
         self._held = held
-        return rows
+        return held.searchsorted(v)

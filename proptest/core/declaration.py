@@ -6,6 +6,7 @@ import functools
 import inspect
 import math
 import numbers
+import operator
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, SupportsIndex
 
@@ -82,7 +83,7 @@ class Algorithm:
                 f"{self.name} declares {value!r} queries for n={p.n:,}, eps={p.eps:g}, "
                 f"delta={p.delta:g}. Make queries= return a number, 0 or more."
             )
-        return math.ceil(value) if float(value) < math.inf else math.inf
+        return operator.index(math.ceil(value)) if float(value) < math.inf else math.inf
 
     def described(self) -> dict[str, Any]:
         """The declaration in JSON types."""

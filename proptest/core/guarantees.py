@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 import math
 from collections.abc import Callable
 
@@ -11,11 +12,18 @@ from proptest.core.parameters import Parameters, unit_fraction
 from proptest.core.problem import Property, Quantity
 
 
-def figure(value: float) -> str:
-    """A number for people: whole numbers in full, others to six significant digits."""
-    if math.isfinite(value) and abs(value) < 1e18 and (value == int(value) or abs(value) >= 1e5):
-        return f"{value:,.0f}"
-    return f"{value:,.6g}"
+def figure(value: float, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
+    """A number for people: whole digits in full, and at least six significant ones."""
+    if not math.isfinite(value):
+        return str(value)
+    number = decimal.Decimal(f"{value:.15g}")  # Without the noise of binary fractions.
+    digits = max(6, number.adjusted() + 1) if abs(value) < 1e15 else 6
+    return f"{float(decimal.Context(digits, rounding).plus(number)):,.15g}"
+
+
+def span(low: float, high: float, word: str = "to") -> str:
+    """A range, rounded outwards so that printing never strengthens a claim."""
+    return f"{figure(low, decimal.ROUND_FLOOR)} {word} {figure(high, decimal.ROUND_CEILING)}"
 
 
 def _failure(value: float | None) -> float | None:
@@ -24,7 +32,7 @@ def _failure(value: float | None) -> float | None:
 
 @attrs.frozen(kw_only=True)
 class Guarantee:
-    """`failure` fixes the failure probability, as a paper's 1/3, for an algorithm that ignores δ."""
+    """`failure` is a fixed chance of error, as a paper's 1/3, for an algorithm that ignores δ."""
 
     failure: float | None = attrs.field(default=None, converter=_failure)
 
@@ -114,8 +122,8 @@ class Additive(EstimatorGuarantee):
         return max(0.0, low), max(0.0, high)
 
     def describe(self, problem: Quantity, p: Parameters) -> str:
-        error = figure(p.eps * p.n)
-        return f"The answer is within {error} ({p.eps:g}·n) of {problem.noun}, {_chance(p)}."
+        error = figure(p.eps * p.n, decimal.ROUND_CEILING)
+        return f"The answer is within {error} ({p.eps:.15g}·n) of {problem.noun}, {_chance(p)}."
 
 
 @attrs.frozen(kw_only=True)
@@ -136,11 +144,11 @@ class Relative(EstimatorGuarantee):
         return max(0.0, low), max(0.0, value / (1 - p.eps), value + least)
 
     def describe(self, problem: Quantity, p: Parameters) -> str:
-        share, floor = f"{100 * p.eps:g}%", problem.floor_for(p)
+        share, floor = f"{100 * p.eps:.15g}%", problem.floor_for(p)
         if floor and not problem.floor_promised:
             return (
                 f"The answer differs from {problem.noun} by at most {share} of it, or of "
-                f"{figure(floor)} if that is more, {_chance(p)}."
+                f"{figure(floor, decimal.ROUND_CEILING)} if that is more, {_chance(p)}."
             )
         return f"The answer is within {share} of {problem.noun}, {_chance(p)}."
 
@@ -171,8 +179,8 @@ class Factor(EstimatorGuarantee):
         return value / high, value / low if low else math.inf
 
     def describe(self, problem: Quantity, p: Parameters) -> str:
-        low, high = self._ratios(p)
-        return f"The answer is between {low:g} and {high:g} times {problem.noun}, {_chance(p)}."
+        ratios = span(*self._ratios(p), "and")
+        return f"The answer is between {ratios} times {problem.noun}, {_chance(p)}."
 
     def _ratios(self, p: Parameters) -> tuple[float, float]:
         low, high = (ratio(p) if callable(ratio) else ratio for ratio in (self.low, self.high))

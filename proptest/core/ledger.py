@@ -97,13 +97,14 @@ class Recorder(Backend):
         return super().one_neighbor(v, i) if self._room else self._backend.one_neighbor(v, i)
 
     def one_weighted_neighbor(self, v: int, i: int) -> tuple[int, float]:
-        return (super() if self._room else self._backend).one_weighted_neighbor(v, i)
+        ask = super().one_weighted_neighbor if self._room else self._backend.one_weighted_neighbor
+        return ask(v, i)
 
     def few_degrees(self, v: list[int]) -> list[int]:
-        return (super() if self._room else self._backend).few_degrees(v)
+        return super().few_degrees(v) if self._room else self._backend.few_degrees(v)
 
     def few_lists(self, v: list[int], degrees: list[int]) -> list[int]:
-        return (super() if self._room else self._backend).few_lists(v, degrees)
+        return super().few_lists(v, degrees) if self._room else self._backend.few_lists(v, degrees)
 
     def _note(self, kind: Kind, arguments: list[Any], answers: list[Any]) -> None:
         count = int(min(self._room, len(answers[0])))

@@ -15,6 +15,10 @@ from proptest.core.frozen import by_reference, freeze
 from proptest.core.parameters import Option, Parameters
 
 
+def _distance(name: str) -> Distance:
+    return Distance.named(name)
+
+
 @attrs.frozen(kw_only=True, eq=False, repr=False)
 class Problem:
     """`families` is a sequence of `instances.Family`, or ``"module:name"`` of one.
@@ -47,7 +51,7 @@ class Property(Problem):
     adjective: str
     holds: Callable[[Adjacency, Parameters], bool]
     edits: Callable[[Adjacency, Parameters], int]
-    distance: Distance = attrs.field(default=Distance.BOUNDED_DEGREE, converter=Distance.named)
+    distance: Distance = attrs.field(default=Distance.BOUNDED_DEGREE, converter=_distance)
     relaxed: Callable[[Parameters], str] | None = None
     most_edits: Callable[[Parameters], int] | None = None
     witness: Callable[[Adjacency, Parameters], Witness] | None = None

@@ -12,7 +12,7 @@ import attrs
 
 from proptest.core.answers import Witness
 from proptest.core.frozen import freeze
-from proptest.core.guarantees import figure
+from proptest.core.guarantees import figure, span
 from proptest.core.ledger import Ledger, Round
 
 
@@ -123,7 +123,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def _shown(value: Any) -> str:
     if isinstance(value, tuple) and len(value) == 2 and all(type(x) is float for x in value):
-        return f"{figure(value[0])} to {figure(value[1])}"
+        return span(*value)
     return figure(value) if isinstance(value, float) else str(value)
 
 

@@ -18,6 +18,7 @@ from oracles.oracle import Oracle
 from oracles.protocol import Backend
 from proptest.core.answers import Answer, Estimate, Witness
 from proptest.core.declaration import Algorithm
+from proptest.core.distances import Distance
 from proptest.core.errors import DeclarationError, VacuousWarning
 from proptest.core.exact import Reader, ReadInstead, bound_with_fallback
 from proptest.core.fitting import as_oracle, check_fit, parameters_for
@@ -87,6 +88,7 @@ class Run:
         check_fit(algorithm, oracle, p)
         self.algorithm, self.oracle, self.p, self.seed = algorithm, oracle, p, seed
         self._fallback = algorithm.fallback if fallback else None
+        self._sampling = self._sampling_bound()
         self.declared = self._declared()
 
     def meter(self, backend: Backend, budget: Budget = None) -> Meter:
@@ -99,20 +101,20 @@ class Run:
         algorithm, p = self.algorithm, self.p
         reader, rng = Reader(algorithm, meter, p), np.random.default_rng(self.seed)
         try:
-            if not p.n:
+            if not p.n or (self._fallback and self._sampling == math.inf):
                 raise ReadInstead
             if self._fallback:
-                reader.arm(algorithm.evaluate(self._fallback.plan, p))
+                reader.arm(min(self._sampling, algorithm.evaluate(self._fallback.plan, p)))
             answer, exact = perform(algorithm, meter, p, rng), False
         except ReadInstead:
             fresh = np.random.default_rng(self.seed)
             answer, exact = normalised(algorithm, reader.answer(fresh), p), True
         return self._result(answer, exact, meter)
 
-    def _declared(self) -> int:
+    def _sampling_bound(self) -> float:
         algorithm, p = self.algorithm, self.p
         try:
-            bound = algorithm.bound(p) if p.n else 0
+            return algorithm.bound(p) if p.n else 0
         except TypeError as error:
             absent = [fact for fact in ("max_degree", "max_weight") if getattr(p, fact) is None]
             if "NoneType" not in str(error) or not absent:
@@ -121,6 +123,9 @@ class Run:
                 f"{algorithm.name} computes its bound from {' or '.join(absent)}, which "
                 f"{self.oracle.name} does not state. Pass it when you make the oracle."
             ) from error
+
+    def _declared(self) -> int:
+        algorithm, p, bound = self.algorithm, self.p, self._sampling
         if self._fallback:
             bound = bound_with_fallback(algorithm, bound, p)
         if bound == math.inf:
@@ -134,7 +139,7 @@ class Run:
         algorithm, p = self.algorithm, self.p
         estimate = answer if isinstance(answer, Estimate) else None
         witness = self._labelled(answer) if isinstance(answer, Witness) else None
-        interval = estimate and (estimate.low, estimate.high)
+        interval = (estimate.low, estimate.high) if estimate else None
         return Result(
             algorithm=algorithm.name,
             value=estimate.value if estimate else answer is True,
@@ -200,10 +205,12 @@ def vacuity(algorithm: Algorithm, p: Parameters) -> str | None:
     if p.far_edits <= most:
         return None
     instead = "a smaller eps"
-    if p.distance != "per-vertex" and "per-vertex" in algorithm.distances:
+    per_vertex = attrs.evolve(p, distance=Distance.PER_VERTEX)
+    if Distance.PER_VERTEX in algorithm.distances and per_vertex.far_edits <= most:
         instead = "distance='per-vertex' (--distance per-vertex)"
+    bounded = f" with degrees up to {p.max_degree:,}" if p.max_degree else ""
     return (
-        f"No graph on {p.n:,} vertices needs {p.far_edits:,} edge changes, which is what "
+        f"No graph on {p.n:,} vertices{bounded} needs {p.far_edits:,} edge changes, which is what "
         f"{p.distance} distance {p.eps:g} means here, so acceptance rules nothing out. "
         f"Use {instead}."
     )
@@ -213,7 +220,7 @@ def _budget_limits(budget: Budget, replay: str) -> list[Limit]:
     given = budget if isinstance(budget, Mapping) else {} if budget is None else {"total": budget}
     limits = []
     for name, value in given.items():
-        whole = isinstance(value, float) and value.is_integer()
+        whole = isinstance(value, float) and float(value).is_integer()
         most = whole_number(int(value) if whole else value, "budget")
         reason = f"but the budget is {most:,}. Raise the budget or eps. {replay}"
         limits.append(Limit(most, reason, None if name == "total" else kind_named(name)))
@@ -245,7 +252,7 @@ def _assumptions(algorithm: Algorithm, p: Parameters) -> tuple[str, ...]:
 
 def _doubts(algorithm: Algorithm, estimate: Estimate, p: Parameters) -> tuple[str, ...]:
     problem = algorithm.solves
-    promised = isinstance(problem, Quantity) and problem.floor_promised
-    if promised and isinstance(problem, Quantity) and estimate.value < problem.floor_for(p):
+    assert isinstance(problem, Quantity)
+    if problem.floor_promised and estimate.value < problem.floor_for(p):
         return ("The answer is below the assumed floor. If that is false, lower it and run again.",)
     return ()

@@ -73,7 +73,7 @@ def _connected(spec: Spec) -> Certified | None:
         return None
     if spec.shape > 0.8 and spec.n > 1:
         return Certified([Biclique(1, spec.n - 1)], edits=0)
-    gadget = [
+    gadget: list[Callable[[int], Gadget]] = [
         shapes.path,
         functools.partial(shapes.tree, d=spec.d),
         functools.partial(shapes.saturated, d=spec.d),

@@ -27,7 +27,7 @@ def _cycles_in_a_forest(spec: Spec) -> Certified | None:
 
 
 def _one_dense_part(spec: Spec) -> Certified | None:
-    """All the surplus edges in one component, with few vertices and few short cycles to a search."""
+    """All the surplus edges in one small component, where a search meets few short cycles."""
 
     def pieces(size: int) -> Pieces:
         return [shapes.giant(size, spec.d, spec.seed), *_forest(spec, spec.n - size)]

@@ -31,24 +31,35 @@ if TYPE_CHECKING:
 IN_MEMORY = 150_000
 
 
+def _ids(vertices: Sequence[int]) -> tuple[int, ...]:
+    return tuple(vertices)
+
+
 @attrs.frozen(kw_only=True)
 class Recipe:
     """`level` is the distance to aim for, in units of ε: 0 for a member, 1 for barely far.
     `variant` seeds the family and the layout. See `Spec` and `numbering` for the rest."""
 
     family: str
-    n: int = attrs.field(converter=lambda n: whole_number(n, "n", 1))
-    eps: float = attrs.field(default=0.05, converter=lambda eps: unit_fraction(eps, "eps"))
+    n: int
+    eps: float = 0.05
     level: float = 1
     shape: float = 0.5
-    d: int = attrs.field(default=4, converter=lambda d: whole_number(d, "d", 2))
+    d: int = 4
     max_weight: float = 1
     layout: str = "shuffled"
     variant: int = 0
     distance: str | None = None
     states_degree: bool = True
-    avoid: tuple[int, ...] = attrs.field(default=(), converter=tuple)
+    avoid: tuple[int, ...] = attrs.field(default=(), converter=_ids)
     options: Mapping[str, Any] = attrs.field(factory=dict, converter=freeze)
+
+    def __attrs_post_init__(self) -> None:
+        object.__setattr__(self, "n", whole_number(self.n, "n", 1))
+        object.__setattr__(self, "d", whole_number(self.d, "d", 2))
+        object.__setattr__(self, "eps", unit_fraction(self.eps, "eps"))
+        if not (0 <= self.shape <= 1 and 1 <= self.max_weight < math.inf):
+            raise InputError("shape must be from 0 to 1, and max_weight 1 or more.")
 
     def keywords(self) -> str:
         """The fields that differ from their defaults, as Python source."""
@@ -121,7 +132,10 @@ class Instance:
         graph = self.oracle.read()
         u, v, weights = graph.edges()
         alone = np.flatnonzero(graph.degrees == 0).tolist()
-        rows = [*zip(u.tolist(), v.tolist(), strict=True), *zip(alone, alone, strict=True)]
+        rows: list[Any] = [
+            *zip(u.tolist(), v.tolist(), strict=True),
+            *zip(alone, alone, strict=True),
+        ]
         header = "# source target"
         if weights is not None and self.problem.reads == "weights":
             every = weights.tolist() + [1] * len(alone)
@@ -172,7 +186,7 @@ def families_of(problem: Problem) -> dict[str, Family]:
     """The problem's own families, and for a graph problem small random graphs."""
     if not isinstance(problem, Property | Quantity):
         raise InputError(f"Expected a problem, such as problems.connectivity, not {problem!r}.")
-    own = imported(problem.families) if isinstance(problem.families, str) else problem.families
+    own: Any = imported(problem.families) if isinstance(problem.families, str) else problem.families
     found = [x if isinstance(x, Family) else Family(x) for x in own]
     if problem.reads != "distances":
         found.append(Family(_random, max_vertices=64))
@@ -188,8 +202,8 @@ def expand(problem: Problem, recipe: Recipe) -> Instance | None:
         raise unknown("layout", recipe.layout, LAYOUTS)
     family = families[recipe.family]
     n = min(recipe.n, family.max_vertices)
-    facts, tried = Facts(n, recipe.d, n), set()
-    instance = None
+    facts, instance = Facts(n, recipe.d, n), None
+    tried: set[int] = set()
     # What counts as far may depend on the graph's own edge count or degrees.
     while (edits := _target(measure, recipe, facts)) not in tried and len(tried) < 6:
         tried.add(edits)
@@ -228,11 +242,10 @@ def _options(problem: Problem, recipe: Recipe) -> dict[str, Any]:
     for key, option in problem.options.items():
         if key not in found and option.examples:
             found[key] = option.examples[recipe.variant % len(option.examples)]
-        elif key not in found and option.default is REQUIRED:
-            if key != getattr(problem, "floor_option", None):
-                raise InputError(
-                    f"{problem.name} needs {key}. Pass it, or give its Option examples."
-                )
+        elif (
+            key not in (*found, getattr(problem, "floor_option", 0)) and option.default is REQUIRED
+        ):
+            raise InputError(f"{problem.name} needs {key}. Pass it, or give its Option examples.")
     return found
 
 

@@ -57,7 +57,8 @@ class Gadget:
         self.size, self.linked = size, bool(links)
         self.degrees = np.bincount(np.concatenate([a, b]), minlength=size)
         self.offsets = offsets_of(self.degrees)
-        self.entries = [np.concatenate(x)[order] for x in ((b, a), (shift, -shift), [weights] * 2)]
+        columns = (b, a), (shift, -shift), [weights] * 2
+        self.entries: list[Any] = [np.concatenate(x)[order] for x in columns]
         self.least, self.most = int(self.degrees.min()), int(self.degrees.max())
         self.odd = int((self.degrees % 2).sum())
 

@@ -157,7 +157,7 @@ AVERAGE_DEGREE = implicit(
 
 
 def _matchings(spec: Spec, gadget: Gadget, least: int, most: int) -> Certified:
-    """Copies whose maximal matchings have `least` to `most` edges, alone or on half the vertices."""
+    """Copies whose maximal matchings have `least` to `most` edges, on all or half the vertices."""
     count = spec.n // gadget.size // (1 + spec.seed % 2)
     alone = Copies(shapes.path(1), spec.n - count * gadget.size)
     return Certified([Copies(gadget, count), alone], value=(count * least, count * most))

@@ -22,7 +22,7 @@ def render(report: Report) -> str:
 def _audit(audit: Audit) -> Iterator[str]:
     yield f"{audit.name}: {audit.outcome}"
     yield f"  {audit.problem}, {audit.model}, {audit.guarantee}, {audit.complexity}"
-    yield f"  {audit.runs:,} runs on {audit.instances:,} cases; {audit.exact_runs:,} read the whole graph"
+    yield f"  {audit.runs:,} runs on {audit.instances:,} cases; {audit.exact_runs:,} were exact"
     rows = [(x.name, x.outcome, f"{x.runs:,}".rjust(7), x.note) for x in audit.checks]
     yield from (f"  {line}" for line in aligned([("CHECK", "OUTCOME", "   RUNS", ""), *rows]))
     if usage := audit.usage:

@@ -1,0 +1,117 @@
+"""The page's figures, as SVG data URIs. No text from a plug-in enters one."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+from collections.abc import Sequence
+
+import matplotlib as mpl
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter, PercentFormatter
+
+from proptest.auditing.report import Growth, Rate, Rejection, Violation
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000"
+_BAD, _GREY = "#b3261e", "#6b7280"
+_LABELLED = 40
+
+
+def cost(series: Sequence[tuple[int, Growth]]) -> str:
+    """Measured and declared queries against one variable, in each algorithm's colour."""
+    axes = _axes(series[0][1].variable, "queries")
+    for index, growth in series:
+        colour = COLOURS[index % len(COLOURS)]
+        axes.loglog(growth.values, growth.declared, "--", color=colour)
+        axes.loglog(growth.values, growth.measured, "o-", color=colour, markersize=4)
+    values = sorted({value for _, growth in series for value in growth.values})
+    if values[-1] <= 1000:
+        axes.set_xticks(values, [f"{value:g}" for value in values])
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.plot([], [], "--", color=_GREY, label="declared")
+    axes.plot([], [], "o-", color=_GREY, markersize=4, label="measured")
+    axes.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+    return _uri(axes)
+
+
+def failure_rates(rates: Sequence[Rate]) -> str:
+    axes = _axes("suspect, as numbered in the table", "failure rate")
+    for k, rate in enumerate(rates, 1):
+        colour = _BAD if rate.p_value <= rate.threshold else COLOURS[0]
+        axes.plot([k, k], [rate.low, rate.high], color=colour, linewidth=2)
+        axes.plot(k, rate.failures / rate.runs, "o", color=colour, clip_on=False)
+        axes.plot([k - 0.35, k + 0.35], [rate.delta] * 2, "--", color="black", label="δ" * (k == 1))
+    least = min(min(rate.delta, rate.high) for rate in rates)
+    axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(max(least, 1e-12))))
+    axes.set(ylim=(0, 1), xticks=range(1, len(rates) + 1))
+    axes.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1))
+    return _uri(axes)
+
+
+def rejection_rates(points: Sequence[Rejection]) -> str:
+    axes, first = _axes("certified distance", "rejected"), points[0]
+    distances = [point.distance for point in points]
+    end = max(2 * first.eps, *distances) * 1.03
+    axes.fill_between([first.eps, end], 1 - first.delta, 1, color="#bfe3d0", label="promised")
+    axes.axvline(first.eps, color=_GREY, linestyle="--", label="ε")
+    shares = [point.rejected / point.runs for point in points]
+    axes.plot(distances, shares, "o-", color=COLOURS[0], markersize=4, clip_on=False)
+    axes.set(xlim=(0, end), ylim=(0, 1))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
+    return _uri(axes)
+
+
+def drawing(violation: Violation) -> str:
+    """The counterexample, with its witness in red."""
+    graph: nx.Graph[int] = nx.empty_graph(violation.vertices)
+    graph.add_edges_from(violation.edges or ())
+    places, marked, small = _places(graph), set(violation.marked), len(graph) <= _LABELLED
+    axes = _axes("", "")
+    axes.set_axis_off()
+    segments = [[places[u], places[v]] for u, v in graph.edges]
+    axes.add_collection(LineCollection(segments, colors=_GREY, linewidths=0.8, zorder=1))
+    x, y = np.array([places[v] for v in graph]).reshape(-1, 2).T
+    colours = [_BAD if v in marked else COLOURS[0] for v in graph]
+    axes.scatter(x, y, s=190 if small else 12, c=colours, zorder=2)
+    for v in graph if small else ():
+        axes.text(*places[v], str(v), color="white", size=8, ha="center", va="center_baseline")
+    axes.margins(0.1)
+    return _uri(axes)
+
+
+def _places(graph: nx.Graph[int]) -> dict[int, tuple[float, float]]:
+    """Each component is laid out alone in a square, and the squares are set in rows."""
+    parts = sorted(nx.connected_components(graph), key=len, reverse=True)
+    width = 1.25 * math.sqrt(sum((math.sqrt(len(part)) + 0.4) ** 2 for part in parts))
+    places, left, top, height = {}, 0.0, 0.0, 0.0
+    for part in parts:
+        side = math.sqrt(len(part))
+        if left and left + side > width:
+            left, top, height = 0, top + height, 0
+        inside = nx.kamada_kawai_layout(graph.subgraph(part), scale=side / 2 - 0.2)
+        for v, (x, y) in inside.items():
+            places[v] = left + side / 2 + float(x), -top - side / 2 + float(y)
+        left, height = left + side + 0.4, max(height, side + 0.4)
+    return places
+
+
+def _axes(across: str, up: str) -> Axes:
+    axes = Figure(figsize=(4.2, 2.9), layout="constrained").subplots()
+    axes.set(xlabel=across, ylabel=up)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def _uri(axes: Axes) -> str:
+    figure, file = axes.get_figure(), io.BytesIO()
+    assert isinstance(figure, Figure)
+    with mpl.rc_context({"svg.hashsalt": "proptest"}):
+        figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(file.getvalue()).decode()

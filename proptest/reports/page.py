@@ -1,0 +1,39 @@
+"""The report as one self-contained HTML page."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import jinja2
+
+from proptest.auditing.report import CHECKS, PASSED, VIOLATED, Audit, Growth, Report
+from proptest.reports import charts
+
+
+def render(report: Report) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("proptest.reports", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"whole": "{:,.0f}".format, "short": "{:.3g}".format, "tone": _tone}
+    problems: dict[str, list[tuple[int, Audit]]] = {}
+    for index, audit in enumerate(report.audits):
+        problems.setdefault(audit.problem, []).append((index, audit))
+    return environment.get_template("page.html.jinja").render(
+        report=report, problems=problems, claims=CHECKS, charts=charts, by_variable=_by_variable
+    )
+
+
+def _tone(outcome: str) -> str:
+    return {VIOLATED: "bad", PASSED: "good"}.get(outcome, "idle")
+
+
+def _by_variable(audits: Sequence[tuple[int, Audit]]) -> dict[str, list[tuple[int, Growth]]]:
+    found: dict[str, list[tuple[int, Growth]]] = {}
+    for index, audit in audits:
+        for growth in audit.growth:
+            found.setdefault(growth.variable, []).append((index, growth))
+    return found
