@@ -51,6 +51,7 @@ def edge_layout(table: Table) -> Layout:
         picked = _guessed(table, names, rows, width)
     if len(picked) == 3 and rows and all(len(x) <= picked[2] or not x[picked[2]] for _, x in rows):
         picked = picked[:2]
+    width = max(width, max(picked) + 1)
     titles = [repr(names[k]) if names and k < len(names) else str(k + 1) for k in range(width)]
     if len(picked) == 3 and not any(cells[-1].startswith("{") for _, cells in rows):
         source.note(f"took column {titles[picked[2]]} as the weight")

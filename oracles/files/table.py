@@ -17,6 +17,7 @@ HEAD_ROWS = 200
 _HEAD_LINES = 100_000
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _SPACED = re.compile(r""""((?:[^"]|"")*)"(?!\S)|(\{.*\}$|[^ \t]+)""")
+_QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"')
 _ATTRIBUTES = re.compile(r"\s\{(\}|['\"].*\})$")
 
 
@@ -105,8 +106,9 @@ class Table:
             if len(given) != 1 or given in '"\r\n':
                 raise InputError(f"The delimiter is one character, tab or space, not {given!r}.")
             return None if given == " " else given
+        lines = _QUOTED.sub("q", "\n".join(lines)).split("\n") if lines else []
         # Titles stand at the top, so the later half decides.
-        body = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines[len(lines) // 2 :]]
+        body = [line.strip(" ") for line in lines[len(lines) // 2 :]]
         if all(_ATTRIBUTES.search(line) for line in body):
             return "\t" if all(line.count("\t") == 2 for line in body) and body else None
         if all(_reads_as_spaced(line) for line in body):

@@ -44,7 +44,7 @@ class Confirmation:
             for x in _varied(search.ranked("failure-rate"), _SUSPECTS["failure-rate"])
         ]
         chosen += [("interval", x) for x in search.suspects("interval", _SUSPECTS["interval"])]
-        weights = [1 + min(8, rates.evidence(x, search.tallies[x], check)) for check, x in chosen]
+        weights = [search.weight(x, check) for check, x in chosen]
         for (check, case), weight in zip(chosen, weights, strict=True):
             if check not in self.refutations:
                 self._test(case, search.tallies[case], check, work * weight / sum(weights))

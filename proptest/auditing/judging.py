@@ -20,7 +20,7 @@ _ROUNDING = 1e-9
 class Verdict:
     """The checks that applied, the exact claims `broken` and the rate claims `missed`.
 
-    `strain` is an estimate's error as a share of the error allowed.
+    `strain` is an estimate's signed error as a share of the error allowed.
     """
 
     checked: list[str] = attrs.Factory(list)
@@ -108,6 +108,6 @@ def _judge_estimate(
         )
     else:  # The interval follows from the value, and is right exactly when that is.
         verdict.checked.append("interval")
-    verdict.strain = max(
-        (least - value) / (least - low + slack), (value - most) / (high - most + slack)
-    )
+    below, above = max(0, least - value), max(0, value - most)
+    strain = above / (high - most + slack) - below / (least - low + slack)
+    verdict.strain = min(10, max(-10, strain))

@@ -3,19 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+
+import attrs
 
 from oracles.protocol import Kind
 from proptest.auditing import rates, watchdog
 from proptest.auditing.space import Space
-from proptest.auditing.trials import Case, Finding, Subject, Tally, Task
+from proptest.auditing.trials import PROBE, Case, Finding, Subject, Tally, Task
 from proptest.auditing.workers import Workers
+from proptest.core.fitting import needs_weights
+from proptest.core.guarantees import OneSided
 from proptest.core.problem import Property
 
 _WAVES = 8
 _NEW_CASES = 110
 _LEADERS = 10
 _DAMNING = 30
+# ε, δ, d and W. A bias shows most cheaply at a large ε and δ, and a lack of samples at a small δ.
+_SWEEPS = (0.4, 0.3, 3, 12), (0.15, 1e-12, 2, 2), (0.1, 0.05, 6, 4)
+
+
+def _nearness(rate: float, delta: float) -> float:
+    """1 where the rate is δ. It is the factor by which the sample would have to grow."""
+    return math.log(delta) / math.log(rate) if rate else 0
 
 
 class Search:
@@ -27,6 +38,7 @@ class Search:
         self.tallies: dict[Case, Tally] = {}
         self.total = Tally()
         self.findings: dict[str, tuple[Case, Finding, Tally]] = {}
+        self._hints: dict[Case, float] = {}
         self._effort, self._seed = effort, space.rng.randrange(1000) * 1000
 
     @property
@@ -62,22 +74,79 @@ class Search:
         self._try(self._tiny(), share / 4)
         self._try([self.space.fresh(share / 4) for _ in range(count // 4)], share / 2)
         self._try(self._evasive(), share)
-        for wave in range(3 * _WAVES):
+        self._sweep(work / 3)
+        for wave in range(4 * _WAVES):
             if self.workers.spent >= end or self.workers.late or (wave > 1 and self._settled()):
                 break
             self.space.refit()
-            leaders = self.ranked("failure-rate")[:_LEADERS] + self.suspects("interval", 3)
-            mutants = [
-                self.space.mutant(x, share / 4) for x in leaders for _ in range(-(-count // 30))
-            ]
+            probes = self._promote_probes()
+            room = work / _WAVES
             self._try(
-                mutants + [self.space.fresh(share / 4) for _ in range(count - len(mutants))], share
+                [*self._hints, *self._wave(probes + self._leaders(), count, share, room)], share
             )
-            leaders = list(
-                dict.fromkeys(self.ranked("failure-rate")[:_LEADERS] + self.suspects("interval", 3))
-            )
-            each = work / _WAVES * 0.3 / max(1, len(leaders))
-            self.perform([self.task(x, 3 * self.tallies[x].runs + 20, each) for x in leaders])
+            leaders = probes + self._leaders()
+            each = 0.3 * room / max(1, len(leaders))
+            cheap = [x for x in leaders if self.tallies[x].run_work < each]
+            self.perform([self.task(x, 3 * self.tallies[x].runs + 20, each) for x in cheap])
+
+    def _wave(self, parents: list[Case], count: int, share: float, room: float) -> Iterator[Case]:
+        """Mutants, mostly of the first parents, and fresh cases, while their forecasts fit."""
+        space = self.space
+        for k in range(count):
+            if parents and k % 2 == 0:
+                case = space.mutant(parents[int(space.rng.random() ** 2 * len(parents))], share / 4)
+            else:
+                case = space.fresh(share / 4)
+            yield case
+            if (room := room - space.forecast(case)) < 0:
+                return
+
+    def _sweep(self, work: float) -> None:
+        """Every family along its dial, under a few settings, so that no luck is needed to meet it."""
+        space, end = self.space, self.workers.spent + work
+        one_sided = isinstance(space.algorithm.guarantee, OneSided)
+        for eps, delta, d, weight in _SWEEPS:
+            space.refit()
+            top = weight if needs_weights(space.algorithm) else 1
+            common = {"n": 6000, "eps": eps, "delta": delta, "d": d, "max_weight": top}
+            cases = [
+                space.case(
+                    family=family,
+                    shape=shape,
+                    level=PROBE if one_sided else 1,
+                    variant=space.rng.randrange(100),
+                    **common,
+                )
+                for shape in (0, 0.4, 1, 0.6, 0.2, 0.8)
+                for family in space.families
+            ]
+            for start in range(0, len(cases), 14):
+                room = (end - self.workers.spent) / 7
+                if not self._settled():
+                    self._try(
+                        (x for x in cases[start:][:14] if space.forecast(x) < room), work / 150
+                    )
+
+    def _leaders(self) -> list[Case]:
+        return list(
+            dict.fromkeys(self.ranked("failure-rate")[:_LEADERS] + self.suspects("interval", 3))
+        )
+
+    def _promote_probes(self) -> list[Case]:
+        """The nearer graphs on which a one-sided tester misses most, for its δ.
+
+        A miss rate q at a share s of the distance suggests q^(1/s) at the whole, which may be far
+        too rare to meet by chance. That hint steers the search, and is never evidence.
+        """
+        guesses = {}
+        for case, tally in self.tallies.items():
+            share = (tally.distance or 0) / case.recipe.eps
+            counted = case.recipe.level == PROBE and not tally.exact and 0 < share < 0.6
+            if counted and tally.runs - 2 > tally.rejected > 0:
+                guesses[case] = ((tally.runs - tally.rejected - 1) / tally.runs) ** (1 / share)
+        best = sorted(guesses, key=lambda x: _nearness(guesses[x], x.delta), reverse=True)[:4]
+        self._hints = {case.with_recipe(level=1): guesses[case] for case in best}
+        return best
 
     def ranked(self, check: str) -> list[Case]:
         """Sampled cases by their evidence, and failing that by how near they came to failing."""
@@ -85,16 +154,15 @@ class Search:
         def suspicion(case: Case) -> tuple[float, ...]:
             tally = self.tallies[case]
             seen = tally.failures.get(check, 0) / (tally.runs + 2)
-            # Failure rates fall about as exp(-tolerance²/variance), or as exp(-samples).
-            nearness = tally.strain**2 * -math.log(case.delta) / math.log(2 + tally.runs)
-            nearness += math.log(case.delta) / math.log(seen) if seen else 0
-            sparse = tally.vertices * tally.runs > tally.queries
+            seen = seen or min(self._hints.get(case, 0), 1 / (tally.runs + 2))
+            nearness = _nearness(seen, case.delta) - math.log(case.delta) / tally.normal_exponent
+            sparse = tally.vertices > max(200, tally.queries / tally.runs)
             return (
                 rates.evidence(case, tally, check),
                 nearness,
                 sparse,
                 case.recipe.level == 1,
-                -tally.run_work,
+                -tally.run_work * case.delta**0.1,
             )
 
         sampled = [
@@ -103,6 +171,11 @@ class Search:
             if tally.counts.get(check) and not tally.findings and not tally.abandoned
         ]
         return sorted(sampled, key=suspicion, reverse=True)
+
+    def weight(self, case: Case, check: str) -> float:
+        """How much of the confirming work a suspect deserves."""
+        hinted = self._hints.get(case, 0) > 100 * case.delta
+        return 1 + min(8, rates.evidence(case, self.tallies[case], check) + 4 * hinted)
 
     def suspects(self, check: str, count: int) -> list[Case]:
         return [x for x in self.ranked(check)[:count] if self.tallies[x].failures.get(check)]
@@ -117,7 +190,10 @@ class Search:
 
     def _try(self, cases: Iterable[Case], work: float) -> None:
         new = [case for case in dict.fromkeys(cases) if case not in self.tallies]
-        self.perform([self.task(case, 40, work, replays=k % 3 == 0) for k, case in enumerate(new)])
+        tasks = [self.task(case, 40, work, replays=k % 5 == 0) for k, case in enumerate(new)]
+        # A run that passes its forecast by far is dropped, so that a bad guess costs little.
+        limits = (min(self.run_work, 10 * max(work, self.space.forecast(x))) for x in new)
+        self.perform([attrs.evolve(x, run_work=k) for x, k in zip(tasks, limits, strict=True)])
 
     def _tiny(self) -> Iterable[Case]:
         space = self.space

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from proptest.auditing.trials import TOLERATED, Case, Tally
+from proptest.auditing.trials import PROBE, TOLERATED, Case, Tally
 from proptest.core.declaration import Algorithm
 from proptest.core.distances import Distance
 from proptest.core.fitting import needs_weights
@@ -18,26 +18,8 @@ from proptest.core.guarantees import OneSided, TesterGuarantee
 from proptest.instances.instance import Recipe, families_of
 from proptest.instances.layouts import LAYOUTS
 
-EPSILONS = (
-    0.9,
-    0.5,
-    0.4,
-    0.3,
-    0.25,
-    0.2,
-    0.2,
-    0.15,
-    0.1,
-    0.1,
-    0.07,
-    0.05,
-    0.05,
-    0.03,
-    0.02,
-    0.01,
-    0.004,
-)
-DELTAS = 0.6, 0.3, 0.2, 0.1, 0.05, 0.05, 0.02, 0.01, 0.01, 1e-3, 1e-3, 1e-4, 1e-6
+EPSILONS = 0.9, 0.5, 0.4, 0.3, 0.25, 0.2, 0.2, 0.15, 0.1, 0.1, 0.07, 0.05, 0.03, 0.02, 0.01, 0.004
+DELTAS = 0.6, 0.3, 0.2, 0.1, 0.05, 0.05, 0.02, 0.01, 0.01, 1e-3, 1e-4, 1e-6, 1e-12
 _DEGREES = 2, 2, 3, 3, 4, 4, 5, 6, 8, 12, 16, 32
 _WEIGHTS = 1, 2, 2, 3, 4, 4, 6, 8, 16, 32, 100
 
@@ -55,21 +37,14 @@ class Space:
             self._fixed["delta"] = algorithm.guarantee.failure
         self._seen: list[tuple[list[float], float]] = []
         self._model: Any = None
+        self._mutable = ["shape", "eps", "delta"] * 2 + ["n", "d", "layout", "variant", "family"]
+        self._mutable += ["max_weight"] * 3 * needs_weights(algorithm)
         self._dials: dict[str, Callable[[], Any]] = {
             "family": lambda: rng.choice(self.families),
             "n": self._vertices,
             "eps": lambda: rng.choice(EPSILONS),
             "level": self._level,
-            "shape": lambda: rng.choice(
-                [
-                    0,
-                    1,
-                    1,
-                    round(rng.random(), 2),
-                    round(rng.random(), 2),
-                    round(rng.random() ** 0.3, 2),
-                ]
-            ),
+            "shape": self._shape,
             "d": lambda: rng.choice(_DEGREES),
             "max_weight": self._max_weight,
             "layout": lambda: rng.choice([*LAYOUTS, "first", "last", "shuffled", "shuffled"]),
@@ -111,43 +86,37 @@ class Space:
         )
 
     def mutant(self, case: Case, work: float) -> Case:
-        dials = [
-            "shape",
-            "shape",
-            "eps",
-            "eps",
-            "delta",
-            "delta",
-            "n",
-            "d",
-            "layout",
-            "variant",
-            "family",
-            "max_weight",
-        ]
+        """A case nearby: one or two dials are drawn afresh, or the shape is nudged."""
 
         def draw() -> Case:
-            turned = self.rng.sample(dials, self.rng.choice([1, 1, 2]))
-            return self.changed(case, **{dial: self._dials[dial]() for dial in turned})
+            turned = self.rng.sample(self._mutable, self.rng.choice([1, 1, 2]))
+            values = {dial: self._dials[dial]() for dial in turned}
+            if "shape" in values and self.rng.random() < 0.6:
+                nudged = case.recipe.shape + self.rng.gauss(0, 0.1)
+                values["shape"] = round(min(1, max(0, nudged)), 2)
+            return self.changed(case, **values)
 
-        return self._affordable(draw, work)
+        return self._affordable(draw, max(work, 2 * self.forecast(case)))
 
     def learn(self, case: Case, tally: Tally) -> None:
         if tally.work:
-            self._seen.append(
-                (self._features(case), math.log(tally.run_work * (1 + 7 * bool(tally.abandoned))))
-            )
+            work = tally.run_work * (1 + 7 * bool(tally.abandoned))
+            self._seen.append((self._features(case), math.log(work) - self._guess(case)))
 
     def refit(self) -> None:
-        """Ridge regression of log work on the logarithms of the dials."""
+        """Ridge regression, on the dials' logarithms, of how far the first guess was off."""
         if self._seen:
             x, y = (np.array(column) for column in zip(*self._seen, strict=True))
-            self._model = np.linalg.solve(x.T @ x + 0.1 * np.eye(x.shape[1]), x.T @ y)
+            self._model = np.linalg.solve(x.T @ x + 0.3 * np.eye(x.shape[1]), x.T @ y)
 
     def forecast(self, case: Case) -> float:
-        if self._model is None:
-            return 10 / case.recipe.eps**4
-        return round(math.exp(min(50, float(self._model @ self._features(case)))))
+        correction = 0 if self._model is None else float(self._model @ self._features(case))
+        return round(math.exp(min(50, self._guess(case) + correction)))
+
+    def _guess(self, case: Case) -> float:
+        """The logarithm of a first guess at a run's work."""
+        r = case.recipe
+        return math.log(10 * r.max_weight**2 * (1 - math.log(case.delta)) / r.eps**3)
 
     def _affordable(self, draw: Callable[[], Case], work: float) -> Case:
         """Costly cases are tried less often, in proportion, but never ruled out."""
@@ -182,13 +151,18 @@ class Space:
             return round(60 * math.pow(400, self.rng.random()))
         return self.rng.choice([10**5, 10**6, 10**6 + 3, 10**12])
 
+    def _shape(self) -> float:
+        inner = (round(math.pow(self.rng.random(), power), 2) for power in (1, 1, 0.3))
+        return self.rng.choice([0, 1, 1, *inner])
+
     def _level(self) -> float:
         guarantee = self.algorithm.guarantee
         if not isinstance(guarantee, TesterGuarantee):
             return 1
-        levels = [0, 0, 1, 1, 1, 1, 1, 1, 1.5, 4] + [0, 0] * (not isinstance(guarantee, OneSided))
+        levels = [0, 0, 1, 1, 1, 1, 1, 1.5, 4]
+        levels += [PROBE] * 3 if isinstance(guarantee, OneSided) else [0, 0, 1]
         tolerant = getattr(guarantee, "tolerates", None)
-        return self.rng.choice(levels + [TOLERATED] * 5 * bool(tolerant) + [0.3])
+        return self.rng.choice(levels + [TOLERATED] * 5 * bool(tolerant))
 
     def _max_weight(self) -> float:
         needs = self.algorithm.needs

@@ -35,6 +35,9 @@ from proptest.instances.instance import Instance, Recipe, expand
 # As a recipe's level: the farthest graph that a tolerant tester must still accept.
 TOLERATED = -1
 
+# As a recipe's level: near enough that a one-sided tester's misses are many and can be counted.
+PROBE = 0.15
+_SUMMED = "runs", "exact", "abandoned", "rejected", "queries", "work", "strains", "squared_strains"
 _RECORDED = 64
 _HUGE = 10**7
 
@@ -94,7 +97,8 @@ class Tally:
     queries: int = 0
     work: float = 0
     setup: float = 0
-    strain: float = 0
+    strains: float = 0
+    squared_strains: float = 0
     usage: Usage | None = None
     counts: dict[str, int] = attrs.Factory(dict)
     failures: dict[str, int] = attrs.Factory(dict)
@@ -104,16 +108,23 @@ class Tally:
     def run_work(self) -> float:
         return self.work / max(1, self.runs + self.abandoned)
 
+    @property
+    def normal_exponent(self) -> float:
+        """-ln of the failure rate, if errors were normal with the bias and spread seen so far."""
+        bias = self.strains / self.runs
+        variance = self.squared_strains / self.runs - bias**2 + bias**2 / (2 * self.runs)
+        return max(0.02, 1 - abs(bias)) ** 2 / (2 * variance) if variance > 0 else math.inf
+
     def absorb(self, other: Tally) -> None:
         if self.side is None:
             self.side, self.description = other.side, other.description
             self.vertices, self.distance, self.setup = other.vertices, other.distance, other.setup
-        for name in "runs", "exact", "abandoned", "rejected", "queries", "work":
+        for name in _SUMMED:
             setattr(self, name, getattr(self, name) + getattr(other, name))
         for mine, theirs in (self.counts, other.counts), (self.failures, other.failures):
             for check, count in theirs.items():
                 mine[check] = mine.get(check, 0) + count
-        self.strain, self.findings = max(self.strain, other.strain), other.findings | self.findings
+        self.findings = other.findings | self.findings
         self.keep_usage(other.usage)
 
     def keep_usage(self, usage: Usage | None) -> None:
@@ -190,6 +201,8 @@ class Subject:
     def work(self, ledger: Ledger) -> float:
         scalar = rounds_up_to(ledger, 1)
         batched, narrow = ledger.rounds - scalar, rounds_up_to(ledger, 32) - scalar
+        unlisted = sum(ledger.by_kind.get(kind, 0) for kind in ("random_edge", "pair", "distance"))
+        scalar += 15 * min(scalar, unlisted)  # These have no scalar shortcut.
         if self._slow:
             return 150 + 4 * scalar + 20 * narrow + 150 * (batched - narrow) + 0.5 * ledger.total
         return 150 + scalar + 6 * narrow + 80 * (batched - narrow) + 0.4 * ledger.total
@@ -262,10 +275,9 @@ class _Trial:
         verdict = judge(subject.algorithm, subject.instance, subject.oracle, subject.p, result)
         tally.runs, tally.exact = tally.runs + 1, tally.exact + result.exact
         tally.rejected += result.value is False
-        tally.queries, tally.strain = (
-            tally.queries + result.queries.total,
-            max(tally.strain, verdict.strain),
-        )
+        tally.queries += result.queries.total
+        tally.strains += verdict.strain
+        tally.squared_strains += verdict.strain**2
         self._count("bound", "model", "crash", *verdict.checked)
         for check, message in verdict.broken.items():
             self._find(check, seed, message, result.witness.ids if result.witness else ())

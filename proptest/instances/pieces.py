@@ -142,3 +142,6 @@ class Biclique(Piece):
         back, rest = divmod(slot, self.arcs // 2)
         hub, leaf = divmod(rest, self._many)
         return np.where(back, self._few + leaf, hub), np.where(back, hub, leaf)
+
+    def adjacent(self, u: Any, v: Any) -> Any:
+        return (u < self._few) != (v < self._few)

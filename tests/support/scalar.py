@@ -299,7 +299,7 @@ BROKEN = {
         connectivity(samples=lambda p: math.log(1 / p.delta) / (p.eps * p.max_degree)),
         "failure-rate",
     ),
-    "ignores delta": (connectivity(samples=lambda p: 16 / (p.eps * p.max_degree)), "failure-rate"),
+    "ignores delta": (connectivity(samples=lambda p: 8 / (p.eps * p.max_degree)), "failure-rate"),
     "ignores eps": (
         connectivity(samples=lambda p: 40 * math.log(1 / p.delta) / p.max_degree),
         "failure-rate",

@@ -1,0 +1,70 @@
+import os
+import shutil
+
+import attrs
+import pytest
+from selenium import webdriver
+from support import missing, scalar
+
+import proptest
+
+MARKUP = '<script>document.title="run"</script><img src=x> $\\frac{$ ' + "w" * 90
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (chromium and driver):
+        missing("chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync disable-dev-shm-usage"
+    for flag in flags.split() + ["no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
+        yield opened
+
+
+def test_the_page_in_a_browser(browser, tmp_path):
+    def crashes(graph, p, rng):
+        with graph.phase(MARKUP):
+            graph.degree(0)
+        if p.n == 3:
+            raise ValueError(MARKUP)
+        return True
+
+    hostile = attrs.evolve(
+        scalar.SOUND["connectivity"], name=MARKUP, complexity=MARKUP, procedure=crashes
+    )
+    report = proptest.audit(["connectivity", hostile], seed=0, effort=0.05)
+    report.save(tmp_path / "page.html")
+    for width in 1280, 360:
+        size = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+        browser.get((tmp_path / "page.html").as_uri())
+        assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+
+    def texts(selector):
+        return [x.text for x in browser.find_elements("css selector", selector)]
+
+    images = browser.execute_script(
+        "return [...document.images].map(x => [x.alt, x.naturalWidth, x.src])"
+    )
+    assert all(drawn and source.startswith("data:") for _, drawn, source in images)
+    assert {alt for alt, _, _ in images} >= {
+        "Queries against n",
+        "Queries against 1/ε",
+        "Failure rates against δ",
+        "Rejection rate against distance",
+        "The counterexample",
+    }
+    assert not texts("script")
+    assert not browser.get_log("browser")
+    assert texts(".comparison th a") == ["connectivity", MARKUP]
+    assert texts("h2 .badge") == ["no violation found", "violated"]
+    assert MARKUP in texts(".bars th")
+    assert MARKUP in texts(".message")[0]
+    assert texts("pre") == [violation.replay for violation in report.violations]
+    assert texts("h3").count("Not tested") == 2

@@ -1,0 +1,143 @@
+import contextlib
+import json
+import urllib.parse
+
+import pytest
+import sqlalchemy as sa
+from support import labelled_edges, random_graph
+
+import oracles
+import proptest
+
+PATH = oracles.from_edges([0, 1], [1, 2])
+
+
+@contextlib.contextmanager
+def statements():
+    seen = []
+
+    def note(connection, cursor, statement, *_):
+        seen.append(statement)
+
+    sa.event.listen(sa.Engine, "before_cursor_execute", note)
+    try:
+        yield seen
+    finally:
+        sa.event.remove(sa.Engine, "before_cursor_execute", note)
+
+
+def test_a_round_is_one_round_trip(database):
+    oracles.save(random_graph(60_000, 90_000), database)
+    with oracles.load(database) as graph, statements() as seen:
+        result = proptest.run("components", graph, eps=0.02, seed=0)
+    assert not result.exact
+    assert len(seen) == result.queries.rounds < result.queries.total / 50
+
+
+def test_stated_facts_spare_the_scan(database, sql):
+    sql(
+        database, "CREATE TABLE road (a bigint, b bigint)", "INSERT INTO road VALUES (0, 1), (2, 1)"
+    )
+    with statements() as seen, oracles.load(f"{database}?table=road&n=5&max_degree=2") as graph:
+        assert not [x for x in seen if "FROM" in x and '"road"' in x and "PRAGMA" not in x]
+        assert graph.degree([0, 1, 4]).tolist() == [1, 2, 0]
+        assert "no index starts with column 'a'" in graph.notes[0]
+    with (
+        oracles.from_sql(database, table="road", n=5, max_degree=1) as graph,
+        pytest.raises(oracles.BackendError, match="max_degree"),
+    ):
+        graph.degree(1)
+
+
+@pytest.mark.parametrize("value", ["NULL", "-1"])
+def test_a_value_that_is_no_vertex_is_an_error(database, sql, value):
+    sql(database, "CREATE TABLE edges (u int, v int)", f"INSERT INTO edges VALUES (0, {value})")
+    with pytest.raises(oracles.InputError, match=value):
+        oracles.load(database)
+
+
+def test_existing_tables_are_kept_unless_replacing_is_asked(database, sql, cli, tmp_path):
+    sql(database, "CREATE TABLE edges (mine int)", "INSERT INTO edges VALUES (42)")
+    (file := tmp_path / "edges.txt").write_text("a b\nb c\n")
+    status, _, notices = cli("convert", file, database)
+    assert (status, "--replace" in notices) == (2, True)
+    assert sql(database, "SELECT * FROM edges") == [(42,)]
+    assert cli("convert", file, database, "--replace")[0] == 0
+    assert json.loads(cli("info", database, "--json")[1])["edges"] == 2
+
+
+def test_a_failed_replacement_loses_nothing(database):
+    def fail(done, total):
+        raise KeyboardInterrupt
+
+    oracles.save(PATH, database)
+    with pytest.raises(KeyboardInterrupt):
+        oracles.save(random_graph(9, 9), database, replace=True, progress=fail)
+    with oracles.load(database) as graph:
+        assert labelled_edges(graph) == labelled_edges(PATH)
+
+
+@pytest.mark.parametrize("name", ['x"; DROP TABLE keep; --', "100% :a ?(b)s", "Größe.1"])
+def test_table_names_stay_text(database, sql, name):
+    sql(database, "CREATE TABLE keep (a int)")
+    url = f"{database}?table={urllib.parse.quote(name)}"
+    oracles.save(PATH, url)
+    with oracles.load(url) as graph:
+        assert labelled_edges(graph) == labelled_edges(PATH)
+    assert sql(database, "SELECT count(*) FROM keep") == [(0,)]
+
+
+def test_queries_see_one_snapshot(database, sql):
+    if database.startswith("sqlite"):
+        sql(database, "PRAGMA journal_mode=WAL")
+    oracles.save(PATH, database)
+    with oracles.load(database) as graph:
+        sql(database, "DELETE FROM edges")
+        assert graph.degree(1) == 2
+
+
+def test_a_dropped_connection_is_an_error_and_never_a_verdict(postgres, sql):
+    @proptest.declare(
+        solves=proptest.problems.connectivity,
+        model=proptest.ADJACENCY_LIST,
+        guarantee=proptest.OneSided(),
+        queries=lambda p: 9,
+        complexity="",
+    )
+    def careless(graph, p, rng):
+        with contextlib.suppress(Exception):
+            graph.degree(0)
+        return True
+
+    oracles.save(PATH, postgres)
+    with oracles.load(postgres) as graph:
+        others = "datname = current_database() AND pid <> pg_backend_pid()"
+        sql(
+            postgres, f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE {others}"
+        )
+        for algorithm in careless, "components":
+            with pytest.raises(oracles.BackendError, match="Check the database"):
+                proptest.run(algorithm, graph)
+        with pytest.raises(oracles.BackendError):
+            proptest.audit("components", graph=graph, effort=0.01)
+
+
+def test_passwords_appear_nowhere(postgres, cli, tmp_path):
+    url = sa.make_url(postgres)
+    right = url.set(password=url.password or "open-sesame")
+    wrong = url.set(password="pa@ss/open-sesame", database="absent")
+    (file := tmp_path / "edges.txt").write_text("0 1\n")
+    said = ""
+    for address in (x.render_as_string(hide_password=False) for x in (right, wrong)):
+        for arguments in (
+            ["convert", file, address, "--json"],
+            ["run", "mst-weight", address],
+            ["audit", "components", "--graph", address, "--effort", 0.001, "--json"],
+            ["info", address + "?n=many"],
+            ["info", address.replace("%40", "@")],
+            ["info", file, address],
+        ):
+            said += str(cli(*arguments))
+    assert url.host in said
+    assert "open-sesame" not in said
+    assert right.password not in said

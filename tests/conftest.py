@@ -1,0 +1,41 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from hypothesis import settings
+from support import ROOT
+
+from proptest.cli import main
+
+pytest_plugins = ["pytester"]
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command in this process, and returns its status, output and notices."""
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(x) for x in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def python():
+    """Runs another interpreter, which can import the tests' helpers."""
+
+    def call(*arguments, path=(), check=True, **options):
+        environment = os.environ | {
+            "PYTHONPATH": os.pathsep.join(map(str, [ROOT / "tests", *path]))
+        }
+        command = [sys.executable, *map(str, arguments)]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, **options)
+        assert not check or done.returncode == 0, done.stdout + done.stderr
+        return done
+
+    return call

@@ -1,0 +1,153 @@
+import json
+import math
+import pickle
+
+import attrs
+import networkx as nx
+import numpy as np
+import pytest
+from support import cycle, options_for, random_graph
+
+import oracles
+import proptest
+from proptest import problems
+
+PATH = oracles.from_edges([0, 1], [1, 2])
+
+
+@pytest.mark.parametrize("key", ["eps", "delta"])
+@pytest.mark.parametrize("value", [0, 1, -0.1, math.nan, math.inf, "0.1", True])
+def test_eps_and_delta_out_of_range(key, value):
+    with pytest.raises(proptest.InputError, match=f"{key} must be strictly between 0 and 1"):
+        proptest.run("components", PATH, **{key: value})
+
+
+@pytest.mark.parametrize(
+    ("name", "graph", "options", "message"),
+    [
+        ("componets", PATH, {}, "Did you mean components"),
+        ("mst-weight", PATH, {}, "needs edge weights, but the graph has none"),
+        ("mst-weight", oracles.from_edges([0], [1], [0]), {}, "needs positive weights"),
+        ("mst-weight.textbook", oracles.from_edges([0], [1], [1.5]), {}, "needs integer weights"),
+        ("average-degree.edge-sampling", cycle(9), {}, "needs random_edge queries"),
+        ("connectivity", cycle(9, max_degree=None), {}, "needs max_degree.*per-vertex"),
+        ("triangles.adapted", cycle(9), {"min_triangles": 1}, "needs edge_count"),
+        ("point-diameter", PATH, {}, "needs distance queries"),
+        ("diameter", PATH, {}, "needs max_diameter"),
+        ("diameter", PATH, {"max_diameter": 2.5}, "does not suit"),
+        ("diameter", PATH, {"max_diametre": 2}, "Did you mean max_diameter"),
+        ("cycle-free", PATH, {"distance": "dense"}, "not proved for the dense distance"),
+        ("connectivity.tolerant", PATH, {"close": 0.05}, "below eps"),
+        ("components", nx.path_graph(3), {}, "must be an oracle"),
+        ("components", PATH, {"seed": -1}, "seed must be"),
+        ("components", PATH, {"budget": {"neighbour": 5}}, "Did you mean neighbor"),
+    ],
+)
+def test_a_mismatch_is_refused_with_its_cause(name, graph, options, message):
+    with pytest.raises(proptest.InputError, match=message):
+        proptest.run(name, graph, **options)
+
+
+@pytest.mark.filterwarnings("ignore::proptest.VacuousWarning")
+@pytest.mark.parametrize("name", sorted(set(proptest.algorithms()) - {"point-diameter"}))
+@pytest.mark.parametrize("n", [0, 1, 2, 7])
+@pytest.mark.parametrize(
+    ("eps", "delta"), [(0.05, 0.05), (1 - 1e-12, 1 - 1e-12), (1e-9, 0.5), (1e-200, 1e-310)]
+)
+def test_graphs_without_edges_at_every_boundary(name, n, eps, delta):
+    graph = oracles.from_edges([], [], n=n)
+    result = proptest.run(name, graph, eps=eps, delta=delta, seed=0, **options_for(name))
+    if isinstance(result.value, bool):
+        assert result.value == (n < 2 or name.endswith("-free")) or eps > 0.5
+    elif eps < 0.5:
+        assert result.value == (n if name.startswith("components") else 0)
+    assert result.queries.total <= result.declared
+
+
+def test_distances_are_compared_with_eps_exactly():
+    result = proptest.run(
+        "connectivity", cycle(100), eps=0.07, distance="per-vertex", fallback=False
+    )
+    assert "needs 7 or more edge changes" in result.promise
+
+
+@pytest.mark.parametrize(
+    ("distance", "edits"),
+    [("bounded-degree", 150), ("per-vertex", 100), ("per-edge", 1000), ("dense", 500_000)],
+)
+def test_each_distance_says_how_many_changes_it_rules_out(distance, edits, recwarn):
+    graph = cycle(10_000, max_degree=3, edge_count=100_000)
+    result = proptest.run("connectivity", graph, eps=0.01, distance=distance, fallback=False)
+    assert f"needs {edits:,} or more edge changes" in result.promise
+    assert bool(recwarn) == (distance == "dense")
+
+
+def test_a_hub_makes_bounded_degree_vacuous_and_the_warning_names_the_alternative():
+    star = oracles.from_edges(np.zeros(5000, int), np.arange(1, 5001), n=10_000)
+    with pytest.warns(proptest.VacuousWarning, match="per-vertex"):
+        assert proptest.run("connectivity", star, seed=0).warnings
+
+
+def test_witnesses_carry_the_users_labels():
+    graph = nx.cycle_graph(5000)
+    graph.add_edges_from((f"a{k}", f"b{k}") for k in range(2000))
+    result = proptest.run("connectivity", oracles.from_networkx(graph), seed=0)
+    assert not result.exact
+    assert set(result.witness) in list(nx.connected_components(graph))
+
+
+def test_a_run_costs_at_most_two_reads():
+    graph = random_graph(3000, 9000, top=50)
+    for eps in 0.4, 0.2, 0.1, 0.05, 0.01, 1e-5:
+        result = proptest.run("mst-weight", graph, eps=eps, seed=0)
+        assert result.queries.total <= 2 * (graph.n + 2 * graph.edge_count)
+    assert result.exact
+    assert result.queries.total == graph.n + 2 * graph.edge_count
+
+
+def test_results_are_frozen_picklable_and_print_as_text():
+    name = "<b>\x1b[2J"
+    algorithm = proptest.declare(
+        name=name,
+        solves=problems.components,
+        model=proptest.ADJACENCY_LIST,
+        guarantee=proptest.Additive(),
+        queries=lambda p: 0,
+        complexity="0",
+    )(lambda graph, p, rng: 1 / 3 + 1000)
+    result = proptest.run(algorithm, cycle(10**4), eps=0.01, seed=5)
+    assert pickle.loads(pickle.dumps(result)) == result
+    with pytest.raises(attrs.exceptions.FrozenInstanceError):
+        result.value = 0
+    assert "<b>" not in result._repr_html_()
+    assert "\x1b" not in repr(result)
+    assert "900.333 to 1,100.34" in repr(result)
+    assert json.loads(json.dumps(result.to_dict()))["algorithm"] == name
+
+
+@pytest.mark.parametrize("answer", [None, "1", math.nan, True, proptest.Estimate(1, 2, 0)])
+def test_an_answer_of_the_wrong_kind_is_refused(answer):
+    algorithm = proptest.declare(
+        solves=problems.components,
+        model=proptest.ADJACENCY_LIST,
+        guarantee=proptest.Additive(),
+        queries=lambda p: 0,
+        complexity="0",
+    )(lambda graph, p, rng: answer)
+    with pytest.raises(proptest.InputError, match="returned"):
+        proptest.run(algorithm, PATH)
+
+
+def test_a_run_on_a_store_loads_nothing_heavy(tmp_path, python):
+    oracles.save(random_graph(100, 200, top=3), tmp_path / "g.store")
+    script = """
+import sys, oracles, proptest
+for name in "components", "mst-weight":
+    proptest.run(name, oracles.load("g.store"))
+print(*sys.modules)
+"""
+    loaded = python("-c", script, cwd=tmp_path).stdout.split()
+    heavy = "scipy", "hypothesis", "pytest", "matplotlib", "networkx", "sqlalchemy"
+    above = tuple(f"proptest.{x}" for x in ("instances", "auditing", "reports", "cli"))
+    assert "numpy" in loaded
+    assert not [name for name in loaded if name.startswith(heavy + above)]
