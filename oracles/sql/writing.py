@@ -48,7 +48,7 @@ def write_tables(
                 index = sa.Index(f"{name}_{suffix}", *(arcs.c[key] for key in keys), quote=True)
                 index.create(database.connection)
             if database.dialect == "postgresql":
-                database.connection.exec_driver_sql(f"ANALYZE {_quoted(database, arcs)}")
+                database.connection.execute(sa.DDL("ANALYZE %(table)s").against(arcs))  # type: ignore[no-untyped-call]
             database.connection.commit()
     finally:
         database.close()
@@ -65,10 +65,6 @@ def _make_room(database: Database, tables: list[sa.Table], replace: bool) -> Non
             )
         for table in taken:
             table.drop(database.connection)
-
-
-def _quoted(database: Database, table: sa.Table) -> str:
-    return str(database.connection.dialect.identifier_preparer.format_table(table))
 
 
 def _fill(
@@ -88,10 +84,13 @@ def _fill(
 
 
 def _insert(database: Database, table: sa.Table, rows: Iterable[tuple[Any, ...]]) -> None:
-    connection, name = database.connection, _quoted(database, table)
+    connection = database.connection
     if connection.dialect.driver == "psycopg":
+        from psycopg import sql
+
+        command = sql.SQL("COPY {} FROM STDIN").format(sql.Identifier(table.name))
         raw: Any = connection.connection.driver_connection
-        with raw.cursor() as cursor, cursor.copy(f"COPY {name} FROM STDIN", ()) as copy:
+        with raw.cursor() as cursor, cursor.copy(command) as copy:
             for row in rows:
                 copy.write_row(row)
     else:

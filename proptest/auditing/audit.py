@@ -264,7 +264,7 @@ class _Auditor:
             message = (
                 f"{what} in {rate.failures:,} of {rate.runs:,} fresh runs "
                 f"({rate.failures / rate.runs:.1%}), where δ={rate.delta:g} is allowed "
-                f"(p-value {rate.p_value:.1e})."
+                f"(p-value at most {max(rate.p_value * 1.05, 1e-300):.1e})."
             )
             replay = _replay_line(
                 source_name, found.case, f"seed={found.first_seed}, runs={rate.runs}"

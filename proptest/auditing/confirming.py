@@ -10,7 +10,7 @@ import attrs
 from proptest.auditing import rates
 from proptest.auditing.report import Rate
 from proptest.auditing.search import Search
-from proptest.auditing.trials import Case, Finding, Tally
+from proptest.auditing.trials import Case, Tally
 
 # The false-alarm budget is split evenly over these tests, whether or not all are made.
 _SUSPECTS = {"failure-rate": 4, "interval": 2}
@@ -56,15 +56,21 @@ class Confirmation:
                 if tests == _RETESTS or search.workers.spent > end:
                     break
                 tallies = search.perform(
-                    [search.task(x, 150, work / 80) for x in cases], remember=False
+                    [search.task(x, 20, work / 200) for x in cases], remember=False
                 )
-                case, tally = max(
-                    zip(cases, tallies, strict=True),
-                    key=lambda x: rates.evidence(x[0], x[1], check),
+                failing = [x for x, t in zip(cases, tallies, strict=True) if check in t.failures]
+                cases = failing[:3]
+                tallies = search.perform(
+                    [search.task(x, 100, work / 20) for x in cases], remember=False
                 )
-                if rates.evidence(case, tally, check) > 8 and tally.failures[check] > 3:
+                plain = [
+                    (case, tally)
+                    for case, tally in zip(cases, tallies, strict=True)
+                    if rates.evidence(case, tally, check) > 8 and tally.failures[check] > 3
+                ]
+                if plain:
                     tests += 1
-                    if self._test(case, tally, check, work / 3):
+                    if self._test(*max(plain, key=lambda x: x[0].delta), check, work / 3):
                         break
 
     def _test(self, case: Case, seen: Tally, check: str, work: float) -> bool:
@@ -101,8 +107,9 @@ def smaller(search: Search, case: Case, vertices: int) -> Iterator[list[Case]]:
     old = case.recipe
     for n in (size for size in _SIZES if size < vertices and not old.avoid):
         changes: list[dict[str, object]] = [
-            {"layout": "first", "d": min(old.d, 3)},
+            {"layout": "first", "d": min(old.d, 3), "delta": max(case.delta, 0.05)},
             {},
+            {"delta": max(case.delta, 0.05)},
             {"eps": max(old.eps, 0.2), "d": min(old.d, 3)},
             {"eps": max(old.eps, 0.1), "d": 2},
             {"eps": max(old.eps, 0.1), "shape": 1},
@@ -110,13 +117,21 @@ def smaller(search: Search, case: Case, vertices: int) -> Iterator[list[Case]]:
         yield list(dict.fromkeys(search.space.changed(case, n=n, **change) for change in changes))
 
 
-def shrink_finding(search: Search, check: str, work: float) -> tuple[Case, Finding, Tally]:
-    """The search keeps each check's smallest finding, so this need only try smaller cases."""
-    case, _, tally = search.findings[check]
+def shrink_finding(search: Search, check: str, work: float) -> None:
+    """The search keeps each check's smallest finding, so this need only try smaller cases.
+
+    A quick pass over the sizes comes first, in case the work runs out.
+    """
     end = search.workers.spent + work
-    for cases in smaller(search, case, tally.vertices) if case.recipe.family else ():
-        if search.findings[check][2].vertices <= cases[0].recipe.n or search.workers.spent > end:
-            break
-        tasks = [search.task(x, 60, work / 100, replays=check == "replay") for x in cases]
-        search.perform(tasks, remember=False)
-    return search.findings[check]
+    for runs, tried in (3, slice(2)), (60, slice(None)):
+        case, _, tally = search.findings[check]
+        for cases in smaller(search, case, tally.vertices) if case.recipe.family else ():
+            if (
+                search.findings[check][2].vertices <= cases[0].recipe.n
+                or search.workers.spent > end
+            ):
+                break
+            tasks = [
+                search.task(x, runs, work / 100, replays=check == "replay") for x in cases[tried]
+            ]
+            search.perform(tasks, remember=False)

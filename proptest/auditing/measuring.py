@@ -76,10 +76,9 @@ def _value(variable: str, case: Case, vertices: int) -> float:
 
 
 def _slope(x: tuple[float, ...], y: tuple[float, ...]) -> float:
-    return (
-        round(statistics.linear_regression(*([math.log(v) for v in z] for z in (x, y))).slope, 2)
-        + 0.0
-    )
+    """Over the last three points, where lower-order terms matter least."""
+    across, up = ([math.log(value) for value in values[-3:]] for values in (x, y))
+    return round(statistics.linear_regression(across, up).slope, 2) + 0.0
 
 
 def rejections(search: Search, work: float) -> Iterator[Rejection]:
@@ -88,7 +87,7 @@ def rejections(search: Search, work: float) -> Iterator[Rejection]:
     if not isinstance(search.space.algorithm.solves, Property) or not far:
         return
     worst = next((x for x in far if x.recipe.family != "random"), far[0])
-    base = search.space.changed(worst, n=max(worst.recipe.n, 2000))
+    base = search.space.changed(worst, n=max(worst.recipe.n, 2000), eps=min(worst.recipe.eps, 0.2))
     cases = [search.space.changed(base, level=level) for level in _LEVELS]
     tallies = search.perform(
         [search.task(x, 200, work / len(cases)) for x in cases], remember=False

@@ -15,13 +15,14 @@ from proptest.auditing.workers import Workers
 from proptest.core.fitting import needs_weights
 from proptest.core.guarantees import OneSided
 from proptest.core.problem import Property
+from proptest.instances.layouts import LAYOUTS
 
 _WAVES = 8
 _NEW_CASES = 110
 _LEADERS = 10
 _DAMNING = 30
 # ε, δ, d and W. A bias shows most cheaply at a large ε and δ, and a lack of samples at a small δ.
-_SWEEPS = (0.4, 0.3, 3, 12), (0.15, 1e-12, 2, 2), (0.1, 0.05, 6, 4)
+_SWEEPS = (0.4, 0.3, 3, 12), (0.15, 1e-12, 2, 2), (0.1, 0.05, 6, 4), (0.02, 0.05, 2, 2)
 
 
 def _nearness(rate: float, delta: float) -> float:
@@ -74,7 +75,7 @@ class Search:
         self._try(self._tiny(), share / 4)
         self._try([self.space.fresh(share / 4) for _ in range(count // 4)], share / 2)
         self._try(self._evasive(), share)
-        self._sweep(work / 3)
+        self._sweep(0.4 * work)
         for wave in range(4 * _WAVES):
             if self.workers.spent >= end or self.workers.late or (wave > 1 and self._settled()):
                 break
@@ -103,28 +104,31 @@ class Search:
 
     def _sweep(self, work: float) -> None:
         """Every family along its dial, under a few settings, so that no luck is needed to meet it."""
-        space, end = self.space, self.workers.spent + work
+        space, start = self.space, self.workers.spent
         one_sided = isinstance(space.algorithm.guarantee, OneSided)
-        for eps, delta, d, weight in _SWEEPS:
+        for k, (eps, delta, d, weight) in enumerate(_SWEEPS, 1):
             space.refit()
+            end = start + work * math.sqrt(k / len(_SWEEPS))
             top = weight if needs_weights(space.algorithm) else 1
             common = {"n": 6000, "eps": eps, "delta": delta, "d": d, "max_weight": top}
             cases = [
                 space.case(
                     family=family,
                     shape=shape,
-                    level=PROBE if one_sided else 1,
+                    level=level,
+                    layout=space.rng.choice(LAYOUTS),
                     variant=space.rng.randrange(100),
                     **common,
                 )
                 for shape in (0, 0.4, 1, 0.6, 0.2, 0.8)
                 for family in space.families
+                for level in (1, PROBE)[: 1 + one_sided]
             ]
-            for start in range(0, len(cases), 14):
+            for at in range(0, len(cases), 14):
                 room = (end - self.workers.spent) / 7
                 if not self._settled():
                     self._try(
-                        (x for x in cases[start:][:14] if space.forecast(x) < room), work / 150
+                        (x for x in cases[at : at + 14] if space.forecast(x) < room), work / 250
                     )
 
     def _leaders(self) -> list[Case]:
@@ -141,9 +145,14 @@ class Search:
         guesses = {}
         for case, tally in self.tallies.items():
             share = (tally.distance or 0) / case.recipe.eps
-            counted = case.recipe.level == PROBE and not tally.exact and 0 < share < 0.6
-            if counted and tally.runs - 2 > tally.rejected > 0:
-                guesses[case] = ((tally.runs - tally.rejected - 1) / tally.runs) ** (1 / share)
+            # Where most vertices of a far graph are at fault, the rate falls much faster.
+            smooth = 0 < share < 0.6 and case.recipe.eps * case.recipe.d <= 1
+            counted = case.recipe.level == PROBE and not tally.exact and smooth
+            if counted and tally.runs - 2 > tally.rejected:
+                guess = ((tally.runs - tally.rejected - 1) / tally.runs) ** (1 / share)
+                whole = self.tallies.get(case.with_recipe(level=1), Tally(side="far"))
+                if whole.side == "far" and guess * whole.runs < 3 + whole.runs - whole.rejected:
+                    guesses[case] = guess
         best = sorted(guesses, key=lambda x: _nearness(guesses[x], x.delta), reverse=True)[:4]
         self._hints = {case.with_recipe(level=1): guesses[case] for case in best}
         return best
@@ -154,7 +163,7 @@ class Search:
         def suspicion(case: Case) -> tuple[float, ...]:
             tally = self.tallies[case]
             seen = tally.failures.get(check, 0) / (tally.runs + 2)
-            seen = seen or min(self._hints.get(case, 0), 1 / (tally.runs + 2))
+            seen = seen or self._hints.get(case, 0)
             nearness = _nearness(seen, case.delta) - math.log(case.delta) / tally.normal_exponent
             sparse = tally.vertices > max(200, tally.queries / tally.runs)
             return (

@@ -14,7 +14,7 @@ from typing import Any
 
 import attrs
 
-from oracles.errors import InputError
+from oracles.errors import BackendError, InputError
 from oracles.oracle import Oracle
 from proptest.auditing import watchdog
 from proptest.auditing.judging import Verdict, judge
@@ -306,6 +306,11 @@ class _Trial:
 
     def _failed(self, seed: int, error: BaseException) -> None:
         """A declaration limits queries, not time or memory, so huge graphs excuse those."""
+        meter = self._subject.meter
+        ours = BudgetExceeded | ModelViolation | Halt | MemoryError
+        behind = self._subject.instance is None and meter and error is meter.failure
+        if isinstance(error, BackendError) or (behind and not isinstance(error, ours)):
+            raise error  # The graph's source failed, which says nothing about the algorithm.
         huge = self._subject.p.n > _HUGE and isinstance(error, MemoryError | watchdog.Stalled)
         if isinstance(error, Abandoned) or huge:
             self._tally.abandoned += 1

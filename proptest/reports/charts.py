@@ -34,6 +34,9 @@ def cost(series: Sequence[tuple[int, Growth]]) -> str:
     if values[-1] <= 1000:
         axes.set_xticks(values, [f"{value:g}" for value in values])
         axes.xaxis.set_minor_formatter(NullFormatter())
+    low, high = np.log10(axes.get_ylim())
+    axes.set_ylim(10.0 ** math.floor(low), 10.0 ** math.ceil(high))
+    axes.yaxis.set_minor_formatter(NullFormatter())
     axes.plot([], [], "--", color=_GREY, label="declared")
     axes.plot([], [], "o-", color=_GREY, markersize=4, label="measured")
     axes.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
@@ -48,7 +51,7 @@ def failure_rates(rates: Sequence[Rate]) -> str:
         axes.plot(k, rate.failures / rate.runs, "o", color=colour, clip_on=False)
         axes.plot([k - 0.35, k + 0.35], [rate.delta] * 2, "--", color="black", label="δ" * (k == 1))
     least = min(min(rate.delta, rate.high) for rate in rates)
-    axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(max(least, 1e-12))))
+    axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(max(least, 1e-5))))
     axes.set(ylim=(0, 1), xticks=range(1, len(rates) + 1))
     axes.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1))
     return _uri(axes)
@@ -75,6 +78,7 @@ def drawing(violation: Violation) -> str:
     places, marked, small = _places(graph), set(violation.marked), len(graph) <= _LABELLED
     axes = _axes("", "")
     axes.set_axis_off()
+    axes.set_position((0, 0, 1, 1))
     segments = [[places[u], places[v]] for u, v in graph.edges]
     axes.add_collection(LineCollection(segments, colors=_GREY, linewidths=0.8, zorder=1))
     x, y = np.array([places[v] for v in graph]).reshape(-1, 2).T
@@ -103,7 +107,7 @@ def _places(graph: nx.Graph[int]) -> dict[int, tuple[float, float]]:
 
 
 def _axes(across: str, up: str) -> Axes:
-    axes = Figure(figsize=(4.2, 2.9), layout="constrained").subplots()
+    axes = Figure(figsize=(4.2, 2.9)).add_axes((0.17, 0.17, 0.79, 0.71))
     axes.set(xlabel=across, ylabel=up)
     axes.spines[["top", "right"]].set_visible(False)
     return axes

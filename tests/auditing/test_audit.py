@@ -11,8 +11,14 @@ from proptest import problems
 from proptest.auditing import watchdog
 from proptest.auditing.report import NOT_TESTED, PASSED
 
-# Its runs are so costly that it takes the default effort.
-COSTLY = "cap without W"
+# To keep the suite short. The benchmarks try them all at the default effort, on several seeds.
+EFFORTS = {
+    "cap without W": 1,
+    "ignores delta": 1,
+    "ignores eps": 0.4,
+    "too few samples": 0.4,
+    "samples 1/eps for a mean": 0.4,
+}
 
 
 @pytest.mark.parametrize("name", proptest.algorithms())
@@ -27,7 +33,7 @@ def test_every_built_in_passes_with_and_without_the_fallback(name):
 @pytest.mark.parametrize("name", scalar.BROKEN)
 def test_a_broken_plug_in_is_caught_by_the_right_check_and_replays(name):
     broken, check = scalar.BROKEN[name]
-    report = proptest.audit(broken, seed=0, effort=1 if name == COSTLY else 0.15)
+    report = proptest.audit(broken, seed=0, effort=EFFORTS.get(name, 0.15))
     [violation] = [x for x in report.violations if x.check == check]
     assert violation.vertices <= (20_000 if check in ("failure-rate", "crash") else 400)
     raised = {"bound": proptest.BudgetExceeded, "model": proptest.ModelViolation}

@@ -1,0 +1,86 @@
+"""The benchmark graphs, timing, and the cells of a table."""
+
+import functools
+import itertools
+import os
+import platform
+import re
+import statistics
+import time
+from collections.abc import Callable, Iterator, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import oracles
+import proptest
+
+OUT = Path(__file__).parents[1] / "build" / "bench"
+N = 10**7
+Rows = Iterator[Sequence[str]]
+
+
+def ends_of_a(n: int) -> Any:
+    return np.random.default_rng(1).integers(n, size=(2, 3 * n // 2))
+
+
+@functools.lru_cache(maxsize=2)
+def graph_a(n: int = N) -> oracles.Oracle:
+    """1.5n uniform random edges."""
+    return oracles.from_edges(*ends_of_a(n), n=n)
+
+
+@functools.lru_cache(maxsize=2)
+def graph_b(n: int = N) -> oracles.Oracle:
+    """Three random Hamiltonian cycles, with weights uniform in 1..16."""
+    rng = np.random.default_rng(2)
+    cycles = np.array([rng.permutation(n) for _ in range(3)])
+    weights = rng.integers(1, 17, 3 * n)
+    return oracles.from_edges(cycles.ravel(), np.roll(cycles, 1, axis=1).ravel(), weights, n=n)
+
+
+def timed(call: Callable[[], Any], repeats: int = 3) -> tuple[float, list[Any]]:
+    """The median time, and what each call returned."""
+    times, results = [], []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        results.append(call())
+        times.append(time.perf_counter() - start)
+    return statistics.median(times), results
+
+
+def runs(
+    algorithm: str | proptest.Algorithm, graph: oracles.Oracle, repeats: int = 21, **options: Any
+) -> tuple[float, list[proptest.Result]]:
+    """Each run has its own seed, so that none finds its vertices in the cache."""
+    seeds = itertools.count()
+    return timed(lambda: proptest.run(algorithm, graph, seed=next(seeds), **options), repeats)
+
+
+def cost(results: Sequence[proptest.Result]) -> float:
+    return statistics.median(result.queries.total for result in results)
+
+
+def seconds(value: float) -> str:
+    unit, scale = next(
+        x for x in [("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9), ("", 0)] if value >= x[1]
+    )
+    return f"{value / scale:.3g} {unit}"
+
+
+def target(wanted: str, met: object) -> str:
+    return f"{wanted}: {'met' if met else '**missed**'}"
+
+
+def machine() -> Rows:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
+    packages = (f"{name} {version(name)}" for name in ("numpy", "scipy", "networkit", "igraph"))
+    yield "Hardware", "Software"
+    yield (
+        f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB",
+        ", ".join([f"Python {platform.python_version()}", *packages]),
+    )
