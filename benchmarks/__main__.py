@@ -39,8 +39,8 @@ def main(names: tuple[str, ...], record: bool) -> None:
         lines = []
         for row in SECTIONS[name]():
             lines.append(f"| {' | '.join(row)} |")
-            lines += ["|---" * len(row) + "|"] * (len(lines) == 1)
             click.echo(lines[-1])
+            lines += ["|---" * len(row) + "|"] * (len(lines) == 1)
         if record and lines:
             _record(name, "\n".join(lines))
 

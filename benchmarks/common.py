@@ -42,12 +42,14 @@ def graph_b(n: int = N) -> oracles.Oracle:
 
 
 def timed(call: Callable[[], Any], repeats: int = 3) -> tuple[float, list[Any]]:
-    """The median time, and what each call returned."""
+    """The median time, and what each call returned. A call of over 20 seconds is not repeated."""
     times, results = [], []
     for _ in range(repeats):
         start = time.perf_counter()
         results.append(call())
         times.append(time.perf_counter() - start)
+        if times[-1] > 20:
+            break
     return statistics.median(times), results
 
 

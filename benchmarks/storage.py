@@ -1,5 +1,6 @@
 """Loading text, opening the store, and querying PostgreSQL. Memory figures need Linux."""
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -73,6 +74,8 @@ def store() -> Rows:
     def process(*command: str | Path) -> float:
         return timed(lambda: subprocess.run(command, capture_output=True, check=True), 21)[0]
 
+    for package in "oracles", "proptest", "testers":  # As installing a wheel does.
+        compileall.compile_dir(OUT.parents[1] / package, quiet=1)
     yield "Store", "Whole process", "`import numpy`", "Ratio", "Private memory", "Target"
     for n in N // 10, N:
         oracles.save(graph_a(n), path := OUT / f"a-{n}.store")

@@ -4,7 +4,7 @@ Run it, or audit it with `proptest audit examples/new_property.py:lonely_vertex`
 """
 
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 
 import oracles
 import proptest
@@ -64,6 +64,7 @@ def lonely_vertex(graph, p, rng):
     return proptest.Witness("isolated vertex", lonely[:1]) if len(lonely) else True
 
 
+@settings(deadline=None, derandomize=True)
 @given(strategies.far_from(no_isolated_vertex, eps=0.1))
 def far_graphs_have_many_isolated_vertices(instance):
     assert len(isolated(instance.oracle.read())) >= 0.1 * instance.n

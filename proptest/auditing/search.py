@@ -103,7 +103,7 @@ class Search:
                 return
 
     def _sweep(self, work: float) -> None:
-        """Every family along its dial, under a few settings, so that no luck is needed to meet it."""
+        """Every family along its dial, under a few settings, so that meeting it takes no luck."""
         space, start = self.space, self.workers.spent
         one_sided = isinstance(space.algorithm.guarantee, OneSided)
         for k, (eps, delta, d, weight) in enumerate(_SWEEPS, 1):

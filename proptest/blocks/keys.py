@@ -47,7 +47,7 @@ def too_thin(width: int, held: int) -> bool:
 
     Only speed depends on these two numbers.
     """
-    return width < 48 + held // 128
+    return width < 96 + held // 128
 
 
 def run_starts(values: NDArray[Any]) -> Bools:

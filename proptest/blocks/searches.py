@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from oracles.building import whole_number
-from oracles.protocol import Backend, Ints, positions
+from oracles.protocol import Backend, Ints, ints, positions
 from oracles.queries import Queries, backend_of
 from proptest.blocks.keys import chunks, run_starts, starts_and_caps, too_thin, vertex_bits
 
@@ -27,6 +28,11 @@ def search(
     """
     backend, levels = backend_of(graph), _levels(radius)
     vertices, limits = starts_and_caps(graph, starts, caps)
+    if too_thin(len(vertices), 0):
+        pairs = zip(vertices.tolist(), limits.tolist(), strict=True)
+        few = [_Search(0, cap, 1, {v}, [v], 1) for v, cap in pairs]
+        _thin(backend, [one for one in few if one.cap], levels)
+        return np.minimum(ints([one.size for one in few]), limits + 1)
     sizes = np.empty(len(vertices), np.int64)
     for part in chunks(limits, graph.n):
         sizes[part] = _wide(backend, vertices[part], limits[part], levels)
@@ -144,37 +150,59 @@ def _unpacked(keys: Ints, bits: int, caps: Ints, sizes: Ints, quota: Ints) -> li
 
 def _thin(backend: Backend, searches: list[_Search], levels: float) -> None:
     """The same rounds in plain Python."""
-    trims = levels == math.inf
+    trims, least_cap = levels == math.inf, min([one.cap for one in searches], default=0)
     while searches and levels:
+        if len(searches) == 1:
+            _alone(backend, searches[0], levels)
+            return
         asked: list[int] = []
         for one in searches:
             waiting = one.waiting
-            if trims and one.quota < len(waiting):
+            if one.quota < len(waiting) and trims:
                 waiting, one.waiting = waiting[: one.quota], waiting[one.quota :]
             else:
                 one.waiting = []
             one.front = len(waiting)
             asked += waiting
         degrees = backend.few_degrees(asked)
-        if max(degrees) >= min([one.cap for one in searches]):
+        if max(degrees) >= least_cap:
             searches, asked, degrees = _without_hubs(searches, asked, degrees)
+            least_cap = min([one.cap for one in searches], default=0)
         found = backend.few_lists(asked, degrees) if any(degrees) else []
-        going, at, start = [], 0, 0
+        going, at, end, ends = [], -1, 0, list(itertools.accumulate(degrees))
         for one in searches:
-            end = start + sum(degrees[at : at + one.front])
-            seen, waiting = one.seen, one.waiting
-            before = len(waiting)
-            for v in found[start:end]:
+            seen, waiting, size = one.seen, one.waiting, one.size
+            at += one.front
+            for v in found[end : (end := ends[at])]:
                 if v not in seen:
                     seen.add(v)
                     waiting.append(v)
-            at, start, gained = at + one.front, end, len(waiting) - before
-            one.size += gained
-            if waiting and one.size <= one.cap:
-                one.quota = -((one.size - one.cap - 1) * one.front // gained) if gained else one.cap
+                    size += 1
+            gained, one.size = size - one.size, size
+            if waiting and size <= one.cap:
+                one.quota = -((size - one.cap - 1) * one.front // gained) if gained else one.cap
                 going.append(one)
         searches = going
         levels -= 1
+
+
+def _alone(backend: Backend, one: _Search, levels: float) -> None:
+    """The last search. On a long path it has most of the rounds, so nothing here is spare."""
+    seen, waiting, cap, size = one.seen, one.waiting, one.cap, one.size
+    degrees_of, lists_of, trims = backend.few_degrees, backend.few_lists, levels == math.inf
+    while waiting and size <= cap and levels:
+        front, waiting, levels = waiting, [], levels - 1
+        if trims and len(front) > cap + 1 - size:
+            front, waiting = front[: cap + 1 - size], front[cap + 1 - size :]
+        if (top := max(degrees := degrees_of(front))) >= cap:
+            size = cap + 1
+        elif top:
+            for v in lists_of(front, degrees):
+                if v not in seen:
+                    seen.add(v)
+                    waiting.append(v)
+                    size += 1
+    one.size = size
 
 
 def _without_hubs(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import os
 import sys
@@ -154,6 +155,8 @@ cli.add_command(audit)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    if arguments is None:  # The process is ours: spare it from sweeping the imports as it ends.
+        gc.freeze()
     log, notices = logging.getLogger("oracles"), console.Notices()
     log.addHandler(notices)
     if hasattr(sys.stdout, "reconfigure"):

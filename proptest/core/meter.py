@@ -153,32 +153,37 @@ class Meter(Backend):
         return self._ask(Kind.WEIGHTED_NEIGHBOR, count, self.backend.weighted_lists, v, degrees)
 
     def one_degree(self, v: int) -> Any:
-        return self._ask_and_grant(Kind.DEGREE, self.backend.one_degree, v)
+        return self._ask_and_grant(Kind.DEGREE, 1, self.backend.one_degree, v)
 
     def one_neighbor(self, v: int, i: int) -> Any:
-        return self._ask_and_grant(Kind.NEIGHBOR, self.backend.one_neighbor, v, i)
+        return self._ask_and_grant(Kind.NEIGHBOR, 1, self.backend.one_neighbor, v, i)
 
     def one_weighted_neighbor(self, v: int, i: int) -> Any:
-        return self._ask_and_grant(Kind.WEIGHTED_NEIGHBOR, self.backend.one_weighted_neighbor, v, i)
+        call = self.backend.one_weighted_neighbor
+        return self._ask_and_grant(Kind.WEIGHTED_NEIGHBOR, 1, call, v, i)
 
     def few_degrees(self, v: list[int]) -> Any:
-        return self._ask(Kind.DEGREE, len(v), self.backend.few_degrees, v)
+        if (count := len(v)) >= WIDE or count > self.degree_credit:
+            return self._ask_and_grant(Kind.DEGREE, count, self.backend.few_degrees, v)
+        self.degree_credit -= count
+        self.sizes.append(count)
+        try:
+            return self.backend.few_degrees(v)
+        except Exception as error:
+            self.fail(error)
 
     def few_lists(self, v: list[int], degrees: list[int]) -> Any:
-        if not (count := sum(degrees)):
-            return []
-        if count < WIDE and count <= self.neighbor_credit:
-            self.neighbor_credit -= count
-            return self._on_credit(count, self.backend.few_lists, v, degrees)
-        return self._ask(Kind.NEIGHBOR, count, self.backend.few_lists, v, degrees)
+        if (count := sum(degrees)) >= WIDE or count > self.neighbor_credit:
+            return self._ask(Kind.NEIGHBOR, count, self.backend.few_lists, v, degrees)
+        self.neighbor_credit -= count
+        return self._on_credit(count, self.backend.few_lists, v, degrees) if count else []
 
     def few_weighted_lists(self, v: list[int], degrees: list[int]) -> Any:
-        if not (count := sum(degrees)):
-            return [], []
-        if count < WIDE and count <= self.weighted_credit:
-            self.weighted_credit -= count
-            return self._on_credit(count, self.backend.few_weighted_lists, v, degrees)
-        return self._ask(Kind.WEIGHTED_NEIGHBOR, count, self.backend.few_weighted_lists, v, degrees)
+        call = self.backend.few_weighted_lists
+        if (count := sum(degrees)) >= WIDE or count > self.weighted_credit:
+            return self._ask(Kind.WEIGHTED_NEIGHBOR, count, call, v, degrees)
+        self.weighted_credit -= count
+        return self._on_credit(count, call, v, degrees) if count else ([], [])
 
     def _ask(self, kind: Kind, count: int, call: Callable[..., Any], *arguments: object) -> Any:
         self.charge(kind, count)
@@ -187,15 +192,17 @@ class Meter(Backend):
         except Exception as error:
             self.fail(error)
 
-    def _on_credit(self, count: int, call: Callable[..., Any], *arguments: object) -> Any:
+    def _on_credit(self, count: int, call: Callable[..., Any], v: Any, degrees: Any) -> Any:
         self.sizes.append(count)
         try:
-            return call(*arguments)
+            return call(v, degrees)
         except Exception as error:
             self.fail(error)
 
-    def _ask_and_grant(self, kind: Kind, call: Callable[..., Any], *arguments: object) -> Any:
-        answer = self._ask(kind, 1, call, *arguments)
+    def _ask_and_grant(
+        self, kind: Kind, count: int, call: Callable[..., Any], *given: object
+    ) -> Any:
+        answer = self._ask(kind, count, call, *given)
         share = min(3 * _CREDIT, self._ceiling - self._total) // 3
         degree, neighbor, weighted = (
             int(min(share, self._room[k] - self._counts[k])) if k in self._counts else 0

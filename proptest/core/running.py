@@ -99,7 +99,7 @@ class Run:
 
     def finish(self, meter: Meter) -> Result:
         algorithm, p = self.algorithm, self.p
-        reader, rng = Reader(algorithm, meter, p), np.random.default_rng(self.seed)
+        reader, rng = Reader(algorithm, meter, p), _generator(self.seed)
         try:
             if not p.n or (self._fallback and self._sampling == math.inf):
                 raise ReadInstead
@@ -107,7 +107,7 @@ class Run:
                 reader.arm(min(self._sampling, algorithm.evaluate(self._fallback.plan, p)))
             answer, exact = perform(algorithm, meter, p, rng), False
         except ReadInstead:
-            fresh = np.random.default_rng(self.seed)
+            fresh = _generator(self.seed)
             answer, exact = normalised(algorithm, reader.answer(fresh), p), True
         return self._result(answer, exact, meter)
 
@@ -165,6 +165,12 @@ class Run:
         return attrs.evolve(witness, vertices=self.oracle.labels_of(witness.ids))
 
 
+def _generator(seed: int) -> np.random.Generator:
+    """A stream of our own. With plain ``default_rng(seed)``, a run on a graph that was made from
+    the same seed would sample the very ends of its edges, and no guarantee would hold."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"proptest")))
+
+
 def perform(
     algorithm: Algorithm, meter: Meter, p: Parameters, rng: np.random.Generator
 ) -> bool | Witness | Estimate:
@@ -199,7 +205,7 @@ def normalised(algorithm: Algorithm, answer: Answer, p: Parameters) -> bool | Wi
 def vacuity(algorithm: Algorithm, p: Parameters) -> str | None:
     """Why no graph could be far in this run, if none could."""
     problem = algorithm.solves
-    if not isinstance(problem, Property):
+    if not isinstance(problem, Property) or p.n == 1:
         return None
     most = problem.most_edits(p) if problem.most_edits else p.n * (p.n - 1) // 2
     if p.far_edits <= most:

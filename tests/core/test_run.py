@@ -6,7 +6,7 @@ import attrs
 import networkx as nx
 import numpy as np
 import pytest
-from support import cycle, options_for, random_graph
+from support import assert_rate_at_most, cycle, options_for, random_graph
 
 import oracles
 import proptest
@@ -94,6 +94,17 @@ def test_witnesses_carry_the_users_labels():
     result = proptest.run("connectivity", oracles.from_networkx(graph), seed=0)
     assert not result.exact
     assert set(result.witness) in list(nx.connected_components(graph))
+
+
+def test_a_graph_made_from_the_runs_own_seed_is_sampled_fairly():
+    wrong = []
+    for seed in range(10):
+        graph = random_graph(20_000, 15_000, seed)
+        result = proptest.run("components", graph, eps=0.05, seed=seed)
+        assert not result.exact
+        truth = nx.number_connected_components(graph.read().to_networkx())
+        wrong.append(abs(result.value - truth) > 0.05 * graph.n)
+    assert_rate_at_most(wrong, 0.05)
 
 
 def test_a_run_costs_at_most_two_reads():

@@ -29,7 +29,8 @@ def test_run_prints_the_answer_promise_cost_and_seed(cli):
 
 
 def test_a_rejection_is_an_answer_and_keeps_its_labels_through_the_store(cli, graph):
-    assert cli("convert", graph, store := graph.with_suffix(".store"))[0] == 0
+    store = graph.with_suffix(".store")
+    assert cli("convert", graph, store)[0] == 0
     runs = [
         cli("run", "diameter", x, "--set", "max_diameter=3", "--seed", 0, "--json")
         for x in (graph, store)

@@ -1,0 +1,69 @@
+"""Runs each page's examples in order, in an empty folder.
+
+A `python` block runs, or with file=NAME is saved; a `diff` block changes such a file; an `sh` block
+runs and ends with its status=; the lines of a `text` block are in the output just before.
+"""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|sh|diff|text)(?: \w+=(\S+))?\n(.*?)^```", re.M | re.S)
+
+
+@pytest.mark.parametrize(
+    "page", [x for x in PAGES if BLOCK.search(x.read_text())], ids=lambda x: x.name
+)
+def test_examples(page, tmp_path):
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "PROPTEST": str(ROOT),
+        "PIP_NO_BUILD_ISOLATION": "false",  # To pip, this means no isolation, and so no download.
+        "PIP_TARGET": str(tmp_path / "installed"),
+        "PYTHONPATH": str(tmp_path / "installed"),
+    }
+    output = ""
+    for language, setting, code in BLOCK.findall(page.read_text()):
+        if language == "text":
+            assert all(line in output for line in code.splitlines()), output
+        elif language == "diff":
+            old, new = (line[1:] for line in code.splitlines())
+            (tmp_path / setting).write_text((tmp_path / setting).read_text().replace(old, new))
+        elif language == "python" and setting:
+            (tmp_path / setting).write_text(code)
+        else:
+            command = [sys.executable, "-c", code] if language == "python" else ["sh", "-ec", code]
+            done = subprocess.run(
+                command, cwd=tmp_path, env=environment, capture_output=True, text=True
+            )
+            assert done.returncode == int(setting or 0), done.stdout + done.stderr
+            output = done.stdout
+    if page.name == "tutorial.md":
+        packaged = ROOT / "examples/plugin/src/proptest_example/__init__.py"
+        assert packaged.read_text().endswith((tmp_path / "mine.py").read_text())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda x: x.name)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
+
+
+def test_the_table_of_algorithms_is_current():
+    table = runpy.run_path(str(ROOT / "docs/algorithm_table.py"))
+    page = table["PAGE"].read_text()
+    assert table["updated"](page) == page, "Run `make docs`."
+
+
+def test_the_new_property_example(python, tmp_path):
+    output = python(ROOT / "examples/new_property.py", cwd=tmp_path).stdout
+    assert "lonely_vertex: no violation found" in output
