@@ -41,6 +41,8 @@ def scipy_forest(graph: oracles.Oracle) -> Callable[[], float]:
 
 def _component_peers(graph: oracles.Oracle) -> Peers:
     yield "SciPy", scipy_components(graph)
+    half = sparse.triu(graph.read().to_scipy(), format="csr")
+    yield "SciPy, half the matrix", lambda: csgraph.connected_components(half, directed=False)[0]
     built = _networkit(graph)
     yield "NetworKit", lambda: nk.components.ConnectedComponents(built).run().numberOfComponents()
     parallel = nk.components.ParallelConnectedComponents

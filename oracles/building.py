@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from oracles.oracle import Oracle
 from oracles.protocol import Floats, Labels
 
 Ends = NDArray[np.signedinteger[Any]]
+_BLOCK = 2**20
+_THREADS = min(8, os.cpu_count() or 1)
 
 
 def from_edges(
@@ -85,7 +88,7 @@ def simple_graph(n: int, u: Ends, v: Ends, weights: Floats | None = None) -> Adj
     keys = halves.view("<i8").ravel()
     if weights is not None:
         weights = weights.take(keys.argsort(), mode="wrap")
-    keys.sort()
+    _sort(keys)
     first = np.ones(len(keys), bool)
     np.not_equal(keys[1:], keys[:-1], out=first[1:])
     if not first.all():
@@ -104,7 +107,22 @@ def simple_graph(n: int, u: Ends, v: Ends, weights: Floats | None = None) -> Adj
     return graph
 
 
-_BLOCK = 2**20
+def _sort(keys: NDArray[Any]) -> None:
+    """In place. A large array is cut at its quantiles, and threads sort the parts."""
+    if len(keys) < 2 * _BLOCK or _THREADS == 1:
+        keys.sort()
+        return
+    cuts = len(keys) * np.arange(1, _THREADS) // _THREADS
+    keys.partition(cuts)
+    in_threads(np.ndarray.sort, np.split(keys, cuts))
+
+
+def in_threads(work: Callable[[Any], Any], parts: Sequence[Any]) -> list[Any]:
+    """For NumPy calls, which release the interpreter's lock."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        return list(pool.map(work, parts))
 
 
 def _compact(keys: NDArray[Any], keep: NDArray[np.bool_]) -> NDArray[Any]:

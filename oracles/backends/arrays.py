@@ -40,11 +40,13 @@ class ArrayBackend(Backend):
         return ArrayBackend, (self._graph, self.facts, self._ascending)
 
     def degrees(self, v: Ints) -> Ints:
-        return self._offsets[1:][v] - self._offsets[v]
+        found: Ints = self._offsets[1:].take(v) - self._offsets.take(v)
+        return found
 
     def neighbors(self, v: Ints, i: Ints) -> Ints:
         present, slots = self._slots(v, i)
-        return _spread(self._targets.take(slots), present, np.int64(-1))
+        found: Ints = _spread(self._targets.take(slots), present, np.int64(-1))
+        return found
 
     def weighted_neighbors(self, v: Ints, i: Ints) -> tuple[Ints, Floats]:
         self._need_weights()

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracles.adjacency import MAX_IN_MEMORY
-from oracles.building import assemble, check_room
+from oracles.building import assemble, check_room, in_threads
 from oracles.errors import InputError
 from oracles.files.numbers import is_count
 from oracles.files.source import Source, shown
@@ -67,8 +67,9 @@ class Arcs:
         return list(self._texts)
 
     def remap(self, numbers: NDArray[Any]) -> None:
+        table = numbers.astype(np.int32, copy=False)
         for parts in self._u, self._v:
-            parts[:] = [numbers[part].astype(np.int32) for part in parts]
+            parts[:] = in_threads(table.take, parts)
 
     def oracle(self, n: int, labels: Labels | None) -> Oracle:
         """The graph, once the ends are 0..n-1."""

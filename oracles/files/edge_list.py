@@ -10,7 +10,13 @@ import numpy as np
 
 from oracles.files.arcs import Arcs, declared_vertices
 from oracles.files.layout import Layout, edge_layout
-from oracles.files.numbers import Decimals, has_padded_numbers, is_count, parsed_block
+from oracles.files.numbers import (
+    Decimals,
+    has_padded_numbers,
+    is_count,
+    parsed_block,
+    plain_integers,
+)
 from oracles.files.source import Source, numbered, shown
 from oracles.files.table import Row, Table
 from oracles.oracle import Oracle
@@ -54,9 +60,11 @@ class _Reader:
     def add_block(self, block: str) -> bool:
         if self._layout.bipartite or (self._decimals.mark == "," and "." in block):
             return False
-        columns = parsed_block(block, self._types, self._table.delimiter)
-        if columns is None or has_padded_numbers(block):
-            return False
+        columns = plain_integers(block, len(self._types), self._table.delimiter)
+        if columns is None:
+            columns = parsed_block(block, self._types, self._table.delimiter)
+            if columns is None or has_padded_numbers(block):
+                return False
         if "." in block:
             self._decimals.mark = "."
         self.arcs.add(*(columns[k] for k in self._layout.picked))

@@ -32,6 +32,46 @@ def is_count(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 100
 
 
+def plain_integers(block: str, width: int, delimiter: str | None) -> list[Any] | None:
+    """The columns of a block of the commonest kind, several times faster than `parsed_block`.
+
+    Each line must be `width` numbers of up to 16 digits, with no padding and one separator between.
+    """
+    data = bytes(16) + block.encode()
+    codes = np.frombuffer(data, np.uint8, offset=16)
+    ends = np.flatnonzero(codes - np.uint8(48) > 9)
+    marks = codes[ends].tobytes().replace(b"\t", b"\t" if delimiter else b" ")
+    line = ((delimiter or " ") * (width - 1) + "\n").encode()
+    lengths = ends.copy()
+    lengths[1:] -= ends[:-1] + 1
+    if len(line) > width or marks != line * (len(ends) // width):
+        return None
+    if (
+        lengths.min() < 1
+        or lengths.max() > 16
+        or ((codes[ends - lengths] == 48) & (lengths > 1)).any()
+    ):
+        return None
+    windows = np.ndarray(len(data) - 7, "<u8", data, strides=(1,))
+    values = _eight_digits(windows[8:][ends], lengths)
+    if lengths.max() > 8:
+        values += 10**8 * _eight_digits(windows[ends], np.maximum(0, lengths - 8))
+    return list(values.reshape(-1, width).T)
+
+
+_LAST_DIGITS = np.array([int("0F" * min(k, 8) + "00" * (8 - k), 16) for k in range(17)], np.uint64)
+
+
+def _eight_digits(words: NDArray[Any], counts: NDArray[Any]) -> NDArray[np.int64]:
+    """The last `counts` bytes of each word as a number: digits join in pairs, fours and eights."""
+    words &= _LAST_DIGITS.take(counts)
+    for digits, keep in (1, 0x00FF00FF00FF00FF), (2, 0x0000FFFF0000FFFF), (4, 0xFFFFFFFF):
+        words *= 1 + (10**digits << 8 * digits)
+        words >>= 8 * digits
+        words &= keep
+    return words.view(np.int64)
+
+
 def parsed_block(block: str, types: Sequence[str], delimiter: str | None) -> list[Any] | None:
     """The columns of a block whose every line fits `types`, or None to read it line by line."""
     if not block.isascii() or block.isspace():

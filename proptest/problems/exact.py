@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracles.adjacency import Adjacency, offsets_of
-from oracles.protocol import Ints, positions
+from oracles.protocol import Floats, Ints, positions
 
 Ids = NDArray[np.signedinteger[Any]]
 
@@ -61,10 +61,33 @@ def smallest_class(labels: Ids) -> list[int]:
 
 
 def forest_weight(graph: Adjacency) -> float:
-    """Borůvka's method: each component takes its lightest edge, the earliest among equals."""
+    """Lighter edges go first, in bands, so that most heavier ones are dropped unexamined."""
     u, v, weights = graph.edges()
-    n, parts = graph.n, []
-    while weights is not None and len(u):
+    if weights is None or not len(u):
+        return 0.0
+    names: Ids = np.arange(graph.n, dtype=np.int32)
+    sample, parts, below = np.sort(weights[:: 1 + len(u) // 1024]), [0.0], -math.inf
+    places = graph.n * len(sample) * np.array([1, 2, 4]) // (3 * len(u))
+    for top in *np.unique(sample[places[places < len(sample)]]), math.inf:
+        band = np.flatnonzero((weights > below) & (weights <= top))
+        names = _contract(names, u[band], v[band], weights[band], parts)
+        below = top
+    return math.fsum(parts)
+
+
+def _contract(names: Ids, u: Ids, v: Ids, weights: Floats, parts: list[float]) -> Ids:
+    """Borůvka's method: each component takes its lightest edge, the earliest among equals.
+
+    `names` numbers each vertex's component, and the new numbers are returned. The weights of
+    the edges taken are added to `parts`.
+    """
+    renamed = names
+    while True:
+        u, v = renamed.take(u), renamed.take(v)
+        apart = np.flatnonzero(u != v)
+        if not len(apart):
+            return names
+        u, v, weights, n = u[apart], v[apart], weights[apart], int(renamed.max()) + 1
         lightest, choice = np.full(n, np.inf), np.full(n, len(u))
         for end in u, v:
             np.minimum.at(lightest, end, weights)
@@ -76,12 +99,8 @@ def forest_weight(graph: Adjacency) -> float:
         taken = taken[:-1]
         parts.append(float(weights[taken].sum()))
         root = roots(n, u[taken], v[taken])
-        numbers = (root == np.arange(n)).cumsum(dtype=np.int32) - 1
-        n, renamed = int(numbers[-1]) + 1, numbers.take(root)
-        u, v = renamed.take(u), renamed.take(v)
-        apart = u != v
-        u, v, weights = u[apart], v[apart], weights[apart]
-    return math.fsum(parts)
+        renamed = ((root == np.arange(n)).cumsum(dtype=np.int32) - 1).take(root)
+        names = renamed.take(names)
 
 
 def hops(graph: Adjacency, source: int, radius: float = math.inf) -> Ints:

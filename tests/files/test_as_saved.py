@@ -6,6 +6,9 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
 from support import labelled_edges
 
 import oracles
@@ -50,6 +53,27 @@ def test_labels_stay_as_typed_far_into_a_file(file):
     graph = oracles.load(file("".join(f"{k} {k + 1}\n" for k in range(200_000)) + "7 007\n"))
     assert graph.n == 200_002
     assert {graph.label(w) for w in graph.neighbors(7)} == {"6", "8", "007"}
+
+
+@given(
+    st.lists(
+        st.tuples(*[st.integers(0, 20).flatmap(lambda k: st.integers(0, 10**k))] * 2), min_size=3
+    ),
+    st.sampled_from(" \t,;"),
+)
+def test_whole_numbers_of_every_length(tmp_path_factory, rows, mark):
+    path = tmp_path_factory.getbasetemp() / "numbers.txt"
+    path.write_text("".join(f"{u}{mark}{v}\n" for u, v in rows))
+    _, edges = labelled_edges(oracles.load(path, format="edgelist", header=False))
+    assert {frozenset(map(int, x)) for x in edges} == {frozenset(x) for x in rows if x[0] != x[1]}
+
+
+def test_a_graph_large_enough_to_be_sorted_in_threads():
+    u, v = np.random.default_rng(0).integers(10**5, size=(2, 1_200_000))
+    expected = sparse.coo_array((u != v, (u, v)), shape=(10**5,) * 2)
+    found = oracles.from_edges(u, v).read().to_scipy()
+    assert found.has_canonical_format
+    assert (found != expected + expected.T).nnz == 0
 
 
 def test_what_was_done_goes_to_standard_error(cli, file):
