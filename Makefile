@@ -1,14 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
-.PHONY: demo test lint check-install bench docs
+.PHONY: demo test test-thorough lint check-install bench docs
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/demo.py build/report.html
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
+	$(PYTEST) -m "not thorough"
+
+test-thorough: $(VENV)/.dev
+	$(PYTEST) -m thorough
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

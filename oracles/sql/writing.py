@@ -48,7 +48,8 @@ def write_tables(
                 index = sa.Index(f"{name}_{suffix}", *(arcs.c[key] for key in keys), quote=True)
                 index.create(database.connection)
             if database.dialect == "postgresql":
-                database.connection.execute(sa.DDL("ANALYZE %(table)s").against(arcs))  # type: ignore[no-untyped-call]
+                quoted = database.connection.dialect.identifier_preparer.format_table(arcs)
+                database.connection.exec_driver_sql(f"ANALYZE {quoted}")
             database.connection.commit()
     finally:
         database.close()

@@ -44,7 +44,7 @@ from proptest.core.progress import progress_bar
 from proptest.core.registry import resolve
 
 _WORK = 16e6
-_SECONDS = 52
+_SECONDS = 48
 _DRAWN = 400
 
 
@@ -252,7 +252,9 @@ class _Auditor:
 
     def _violations(self, source_name: str) -> Iterator[Violation]:
         for check, (case, finding, tally) in self._search.findings.items():
-            replay = _replay_line(source_name, case, f"seed={finding.seed}")
+            # Stray randomness can repeat by luck, so one pair of runs would not show it.
+            runs = ", runs=50" if check == "replay" and case.recipe.family else ""
+            replay = _replay_line(source_name, case, f"seed={finding.seed}{runs}")
             yield self._violation(check, case, tally, finding.message, replay, finding.marked)
         for check, found in self._confirmation.refutations.items():
             rate = found.rate

@@ -39,7 +39,7 @@ def replay(
     subject = Subject.of(chosen, case)
     if subject is None or subject.instance is None:
         raise InputError(f"This recipe gives no instance that {chosen.name} can run on.")
-    tally = perform(chosen, Task(case, seed, runs, replays=True))
+    tally = perform(chosen, Task(case, seed, runs, replays=50))
     for finding in tally.findings.values():
         if finding.check in ("bound", "model", "crash") and not finding.stalled:
             subject.run(finding.seed, float("inf"))

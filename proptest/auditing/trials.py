@@ -59,7 +59,8 @@ class Case:
 class Task:
     """Seeds from `first_seed` on, until there are `runs` or the `work` is spent.
 
-    A run is abandoned, with no verdict, once it alone has taken `run_work`.
+    A run is abandoned, with no verdict, once it alone has taken `run_work`. The first
+    `replays` seeds are run twice.
     """
 
     case: Case
@@ -67,7 +68,7 @@ class Task:
     runs: int
     work: float = math.inf
     run_work: float = math.inf
-    replays: bool = False
+    replays: int = 0
 
 
 @attrs.frozen
@@ -260,7 +261,7 @@ class _Trial:
 
     def attempt(self, seed: int) -> None:
         subject, tally = self._subject, self._tally
-        replays = self._task.replays and seed == self._task.first_seed
+        replays = seed < self._task.first_seed + self._task.replays
         try:
             result, rounds = self._run(seed, _RECORDED * replays)
             if replays:

@@ -11,14 +11,14 @@ from proptest import problems
 from proptest.auditing import watchdog
 from proptest.auditing.report import NOT_TESTED, PASSED
 
-# To keep the suite short. The benchmarks try them all at the default effort, on several seeds.
-EFFORTS = {
-    "cap without W": 1,
-    "ignores delta": 1,
-    "ignores eps": 0.4,
-    "too few samples": 0.4,
-    "samples 1/eps for a mean": 0.4,
-}
+# Wrong rates take the default effort, and so are left to `make test-thorough`. These show at once.
+GROSS = "rounds its random cap", "calls m/n the average degree", "searches too few vertices"
+
+
+def broken_plug_ins():
+    for name, (_, check) in scalar.BROKEN.items():
+        slow = check in ("failure-rate", "interval") and name not in GROSS
+        yield pytest.param(name, 1 if slow else 0.1, id=name, marks=[pytest.mark.thorough] * slow)
 
 
 @pytest.mark.parametrize("name", proptest.algorithms())
@@ -30,10 +30,10 @@ def test_every_built_in_passes_with_and_without_the_fallback(name):
     assert {check.outcome for check in audit.checks if check.name != "exact"} == {PASSED}
 
 
-@pytest.mark.parametrize("name", scalar.BROKEN)
-def test_a_broken_plug_in_is_caught_by_the_right_check_and_replays(name):
+@pytest.mark.parametrize(("name", "effort"), list(broken_plug_ins()))
+def test_a_broken_plug_in_is_caught_by_the_right_check_and_replays(name, effort):
     broken, check = scalar.BROKEN[name]
-    report = proptest.audit(broken, seed=0, effort=EFFORTS.get(name, 0.15))
+    report = proptest.audit(broken, seed=0, effort=effort)
     [violation] = [x for x in report.violations if x.check == check]
     assert violation.vertices <= (20_000 if check in ("failure-rate", "crash") else 400)
     raised = {"bound": proptest.BudgetExceeded, "model": proptest.ModelViolation}
@@ -42,12 +42,16 @@ def test_a_broken_plug_in_is_caught_by_the_right_check_and_replays(name):
         eval(violation.replay, {"proptest": proptest, broken.name: broken})
 
 
+@pytest.mark.parametrize(
+    "seeds", [range(1), pytest.param(range(1, 12), marks=pytest.mark.thorough)]
+)
 @pytest.mark.parametrize("name", scalar.SOUND)
-def test_sound_plug_ins_raise_no_alarm(name):
-    for seed in range(5):
+def test_sound_plug_ins_raise_no_alarm(name, seeds):
+    for seed in seeds:
         assert proptest.audit(scalar.SOUND[name], seed=seed, effort=0.02).violations == ()
 
 
+@pytest.mark.thorough
 def test_a_tester_that_fails_at_exactly_delta_raises_no_alarm():
     @proptest.declare(
         solves=problems.connectivity,

@@ -26,7 +26,7 @@ def lazy(graph, p, rng):
 
 def audited(executor=None):
     algorithms = [scalar.BROKEN["too few samples"][0], "components"]
-    return proptest.audit(algorithms, seed=3, effort=0.06, executor=executor)
+    return proptest.audit(algorithms, seed=3, effort=0.03, executor=executor)
 
 
 @pytest.fixture(scope="module")

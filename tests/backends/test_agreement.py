@@ -23,7 +23,7 @@ def assert_agrees(other):
         options |= {"distance": "per-vertex"} if name == "connectivity" else {}
         options |= {"min_triangles": 1000} if name == "triangles" else {}
         assert proptest.run(name, other, **options) == proptest.run(name, GRAPH, **options)
-    assert proptest.run("mst-weight", other, eps=0.001, seed=1).exact
+    assert proptest.run("mst-weight", other, eps=1e-6, seed=1).exact
 
 
 def in_networkit():
