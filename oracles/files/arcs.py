@@ -17,6 +17,7 @@ from oracles.files.source import Source, shown
 from oracles.oracle import Oracle
 from oracles.protocol import Labels
 
+_MISSING = {"#N/A", "#REF!", "#VALUE!", "N/A", "NA", "NULL", "NaN", "None", "\\N", "nan", "null"}
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
@@ -56,6 +57,8 @@ class Arcs:
         """Number the vertices from 0, whole numbers in ascending order, and return their labels."""
         if self._texts is None:
             return self._renumber()
+        for text in sorted(self._texts.keys() & _MISSING):
+            self._source.note(f"kept {text!r} as a vertex, though it may mark a missing value")
         values: dict[str, str] = {}
         for text in self._texts:
             number = re.fullmatch(r"\+?0*(\d+?)(\.0*)?", text) if len(text) < 40 else None

@@ -172,6 +172,15 @@ def _guessed(table: Table, names: list[str] | None, rows: list[Row], width: int)
         return picked + named_weight(names)
     used = [k for k in range(width) if any(k < len(cells) and cells[k] for _, cells in rows)]
     weight = named_weight(names) if names else []
+    top = names or (rows[0][1] if rows and table.source.options.header is None else [])
+    if len(used) == len(top) == 2 and any(len(top[k]) > 2 for k in named_weight(top)):
+        [k] = named_weight(top)
+        if len(rows) > 1 and all(looks_numeric(x[k]) for _, x in rows[1:] if k < len(x)):
+            raise table.source.error(
+                None,
+                f"the header {shown(' '.join(top))} names a weight and only one end. Add the other "
+                "end, or take both columns as ends with --header --columns 1,2.",
+            )
     if len(used) <= 2:
         return used if len(used) == 2 and not weight else [0, 1]
     if weight and len(ends := [k for k in used if k not in weight]) == 2:

@@ -17,6 +17,7 @@ HEAD_ROWS = 200
 _HEAD_LINES = 100_000
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _SPACED = re.compile(r""""((?:[^"]|"")*)"(?!\S)|(\{.*\}$|[^ \t]+)""")
+_SHEET_ERROR = re.compile(r"#(N/A\b|NV\b|NAME\?|DIV/0!|[A-ZÜ]{3,9}!)")
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"')
 _ATTRIBUTES = re.compile(r"\s\{(\}|['\"].*\})$")
 
@@ -79,6 +80,12 @@ class Table:
     def _suspect(self, number: int, line: str) -> None:
         """Remember a comment that could be a row whose first label starts with the mark."""
         text = line.strip()
+        if self.source.options.comments is None and (found := _SHEET_ERROR.match(text)):
+            raise self.source.error(
+                number,
+                f"it starts with the spreadsheet error {found[0]}. Mend the cell, or skip such "
+                "rows with --comments '#'.",
+            )
         if self.source.options.comments is None and text[1:2].isalnum() and not self.doubtful:
             cells = self.split(text)
             head = getattr(self, "head", None)

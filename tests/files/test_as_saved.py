@@ -90,6 +90,8 @@ LAUGHS = '<?xml version="1.0"?><!DOCTYPE graphml [<!ENTITY a "aa">]><graphml>&a;
     ("content", "message"),
     [
         ("1 2 3\n4 5\n", "line 2.*no weight.*--columns"),
+        ("1,2\n#N/A,3\n4,5\n", "line 2.*spreadsheet error #N/A"),
+        ("source,weight\na,1.5\nb,2\n", "only one end"),
         ("1 2\n3\n4 5\n", "line 2.*two ends"),
         ("a\tb\t1,250\n", "line 1.*decimals or thousands.*--decimal"),
         ("# Nodes: 3 Edges: 9\n1 2\n2 3\n", "line 1.*9 edges declared, 2 found.*--lenient"),
@@ -128,6 +130,11 @@ def test_points_on_the_command_line(cli, file, tmp_path):
     table = file("id;name;x;y\n1;a;1,0;1\n2;b;4;5\n3;c;1;2\n", "points.csv")
     for path in tmp_path / "points.npy", tmp_path / "matrix.npy", table:
         assert json.loads(cli("run", "point-diameter", path, "--json")[1])["interval"] == [5, 10]
+
+
+def test_a_spreadsheet_error_among_points_is_no_comment(file):
+    with pytest.raises(oracles.InputError, match=r"line 2.*#DIV/0!"):
+        oracles.load_points(file("x,y\n#DIV/0!,2\n4.5,6\n0,2\n"))
 
 
 def test_reading_and_writing_report_progress(file, tmp_path):
