@@ -52,7 +52,7 @@ class _Reader:
         self._decimals = Decimals(table.source)
         self._weight = layout.picked[2] if len(layout.picked) == 3 else None
         if (k := self._weight) is not None:
-            self._decimals.settle([x[k] for _, x in layout.rows if k < len(x)], table.delimiter)
+            self._decimals.look_ahead(layout.rows, [k], table.delimiter)
         self._types = ["i8" if k in layout.picked[:2] else "f8" for k in range(layout.width)]
         self._bare: int | None = None
         self._weighted = False
@@ -130,7 +130,9 @@ def _check_doubts(table: Table, layout: Layout, arcs: Arcs) -> None:
     if source.options.header is not None or layout.names or not layout.rows:
         return
     line, cells = layout.rows[0]
-    if arcs.has_texts and table.delimiter:
+    later = {cell for _, row in layout.rows[1:] for cell in row[:2]}
+    as_pandas = cells == list("012")[: len(cells)] and later.isdisjoint("01")
+    if table.delimiter and (arcs.has_texts or as_pandas):
         source.note(f"read line {line}, {shown(' '.join(cells))}, as an edge; --header skips it")
     if len(cells) == 2 and all(map(is_count, cells)) and int(cells[1]) == arcs.count - 1 > 1:
         ends = [x for _, row in layout.rows[1:] for x in row]

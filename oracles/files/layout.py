@@ -14,6 +14,7 @@ from oracles.files.source import shown
 from oracles.files.table import Row, Table
 
 _TITLE_ROWS = 20
+_ARROWS = "-", "--", "->", "<->", "=>", "–", "—", "→"
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+(\w+)")
 
 
@@ -66,6 +67,9 @@ def find_header(table: Table) -> tuple[int, list[str] | None]:
     head, source, wanted = table.head, table.source, table.source.options.header
     if wanted is False or not head:
         return 0, None
+    if names := _indexed_header(table):
+        source.note(f"took line {head[0][0]} as the header, and the first column as row names")
+        return 1, names
     start = _header_row(table)
     if start is None:
         titles = sum(1 for _ in itertools.takewhile(lambda row: _is_title(table, row), head[:-1]))
@@ -77,6 +81,19 @@ def find_header(table: Table) -> tuple[int, list[str] | None]:
     line, names = head[start]
     source.note(f"took line {line} as the header; --no-header reads it as data")
     return start + 1, names
+
+
+def _indexed_header(table: Table) -> list[str] | None:
+    """Data frames are saved with row names, whose header cell is empty or, from R, absent."""
+    (_, cells), below = table.head[0], [row for _, row in table.head[1:]]
+    names = cells[1:] if not cells[0] else cells
+    if len(names) < 2 or not all(names) or {len(row) for row in below} != {len(names) + 1}:
+        return None
+    numbered, worded = _counts_up([row[0] for row in below]), not any(map(looks_numeric, names))
+    if cells[0]:
+        quoted = next(table.source.lines(table.head[0][0] - 1))[1].startswith('"')
+        return ["", *names] if numbered and worded and quoted else None
+    return cells if worded or (numbered and _counts_up(names)) else None
 
 
 def _is_title(table: Table, row: Row) -> bool:
@@ -172,15 +189,14 @@ def _guessed(table: Table, names: list[str] | None, rows: list[Row], width: int)
         return picked + named_weight(names)
     used = [k for k in range(width) if any(k < len(cells) and cells[k] for _, cells in rows)]
     weight = named_weight(names) if names else []
-    top = names or (rows[0][1] if rows and table.source.options.header is None else [])
-    if len(used) == len(top) == 2 and any(len(top[k]) > 2 for k in named_weight(top)):
-        [k] = named_weight(top)
-        if len(rows) > 1 and all(looks_numeric(x[k]) for _, x in rows[1:] if k < len(x)):
-            raise table.source.error(
-                None,
-                f"the header {shown(' '.join(top))} names a weight and only one end. Add the other "
-                "end, or take both columns as ends with --header --columns 1,2.",
-            )
+    if names and names[0] in ("", "Unnamed: 0") and len(used) > 2:
+        used = [k for k in used if k]
+    if len(used) > 2 and all(cells[1:2] and cells[1] in _ARROWS for _, cells in rows):
+        used.remove(1)
+    if fault := _other_shape(table, names, [cells for _, cells in rows], used):
+        raise table.source.error(
+            rows[0][0], f"{fault}. Export an edge list, or name the ends with --columns."
+        )
     if len(used) <= 2:
         return used if len(used) == 2 and not weight else [0, 1]
     if weight and len(ends := [k for k in used if k not in weight]) == 2:
@@ -197,6 +213,27 @@ def _guessed(table: Table, names: list[str] | None, rows: list[Row], width: int)
         f"{cause}: {shown(' '.join(first))}. Name the ends and any weight with --columns, "
         f"such as --columns 1,2 or --columns {'2,3,4' if width > 3 else '2,3'}.",
     )
+
+
+def _other_shape(
+    table: Table, names: list[str] | None, rows: list[list[str]], used: list[int]
+) -> str | None:
+    """What the table seems to be, if that is not an edge list."""
+    grid = [[row[k] for k in used if k < len(row)] for row in rows]
+    if len(grid) < 2 or any(len(row) != len(used) for row in grid) or len(used) < 2:
+        return None
+    top = names or (grid[0] if table.source.options.header is None else [])
+    for k in named_weight(top) if len(used) == len(top) == 2 else ():
+        if len(top[k]) > 2 and all(looks_numeric(row[k]) for row in grid[1:]):
+            return f"the header {shown(' '.join(top))} names a weight and only one end"
+    mirrored = len(grid) > 2 and grid == [list(column) for column in zip(*grid, strict=True)]
+    if mirrored and all(row[k] in ("0", "0.0") for k, row in enumerate(grid)):
+        return "it looks like an adjacency matrix"
+    if all(row[0].endswith(":") and not row[1].endswith(":") for row in grid):
+        return "it looks like adjacency lists, as `vertex: neighbours`"
+    if all(re.fullmatch(r"[(\[][^)\]]*", row[0]) and row[-1][-1:] in ")]," for row in grid):
+        return "its rows stand in brackets, which would become parts of the labels"
+    return None
 
 
 def _counts_up(cells: list[str]) -> bool:

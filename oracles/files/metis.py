@@ -65,7 +65,10 @@ def read_metis(source: Source) -> Oracle:
         source.contradiction(None, "some edge is listed at only one end, which METIS forbids")
     if vertex < n:
         source.note(f"took the last {n - vertex:,} vertices, which have no line, as isolated")
-    return arcs.oracle(n, from_one(n))
+    graph = arcs.oracle(n, from_one(n))
+    if arcs.count == 2 * header.m == 2 * (graph.edge_count or 0):  # As the format has it.
+        graph.notes = tuple(source.notes)
+    return graph
 
 
 def _is_comment(text: str) -> bool:

@@ -105,24 +105,37 @@ class Decimals:
         if self.mark not in (None, ".", ","):
             raise InputError(f"The decimal mark is '.' or ',', not {self.mark!r}.")
 
-    def settle(self, samples: Sequence[str], delimiter: str | None) -> None:
-        """Look ahead, since 1,250 alone could be either."""
-        for text in filter(looks_numeric, samples):
-            fits = [mark for mark in ".," if _value(text, mark) is not None]
-            if not self.mark and len(fits) == 1:
-                self._choose(fits[0])
-        if not self.mark and delimiter == ";" and any("," in text for text in samples):
+    def look_ahead(
+        self, rows: Sequence[tuple[int, list[str]]], columns: Sequence[int], delimiter: str | None
+    ) -> None:
+        """1,250 alone could be either. Between semicolons so could 1.250."""
+        cells = [(line, row[k]) for line, row in rows for k in columns if k < len(row)]
+        for _, text in cells:
+            self._settle(text)
+        if not self.mark and delimiter == ";" and any("," in text for _, text in cells):
             self._choose(",")
+        for line, text in cells if not self.mark and delimiter == ";" else ():
+            if "." in text and looks_numeric(text):
+                raise self._ambiguous(line, text)
+
+    def _settle(self, text: str) -> None:
+        if not self.mark and looks_numeric(text):
+            fits = [mark for mark in ".," if _value(text, mark) is not None]
+            if len(fits) == 1:
+                self._choose(fits[0])
+
+    def _ambiguous(self, line: int, text: str) -> InputError:
+        return self._source.error(
+            line,
+            f"the mark in {shown(text)} could be for decimals or thousands. "
+            "Give the decimal mark with --decimal.",
+        )
 
     def read(self, text: str, line: int) -> float:
         if not self.mark and not text.isdigit():
-            self.settle([text], None)
+            self._settle(text)
             if not self.mark and "," in text and looks_numeric(text):
-                raise self._source.error(
-                    line,
-                    f"the comma in {shown(text)} could mark decimals or thousands. "
-                    "Give the decimal mark with --decimal.",
-                )
+                raise self._ambiguous(line, text)
             if not self.mark and "." in text:
                 self.mark = "."
         value = _value(text, self.mark or ".")

@@ -58,7 +58,19 @@ def _table(source: Source) -> Any:
     head = table.head[start:]
     if not head:
         return np.empty((0, 1))
-    width = len(head[0][1])
+    (line, first), width = head[0], len(head[0][1])
+    if (
+        not names
+        and source.options.header is None
+        and first == list(map(str, range(max(2, width))))
+    ):
+        doubt = f"{shown(' '.join(first))} could be a point, or the numbers of the columns"
+        matrix = len(head) == width + 1 and all(
+            x[k : k + 1] in (["0"], ["0.0"]) for k, (_, x) in enumerate(head[1:])
+        )
+        if matrix or (len(head) > 1 and all("." in x for _, cells in head[1:] for x in cells)):
+            raise source.error(line, f"{doubt}. Say which with --no-header or --header.")
+        source.note(f"line {line}: {doubt}; read as data, and --header skips it")
     if source.options.columns is None:
         picked = _numeric_columns(source, names, [cells for _, cells in head], width)
     else:
@@ -66,7 +78,7 @@ def _table(source: Source) -> Any:
             column_number(x, names, width, source.name) for x in listed(source.options.columns)
         ]
     decimals, rows = Decimals(source, "coordinate"), []
-    decimals.settle([x[k] for _, x in head for k in picked if k < len(x)], table.delimiter)
+    decimals.look_ahead(head, picked, table.delimiter)
     for line, cells in table.rows(source.lines(head[0][0] - 1)):
         if len(cells) != width:
             raise source.error(line, f"expected {width} columns, found {shown(' '.join(cells))}.")

@@ -94,7 +94,7 @@ def _foreign(database: Database, name: str, settings: dict[str, Any]) -> Oracle:
     elif settings.keys() & set(_FACTS):
         raise InputError(f"Facts about {name} are taken only together with n. State n too.")
     else:
-        backend = SqlBackend(table, *_scan(table))
+        backend = SqlBackend(table, *_scan(table, notes))
         notes.append(
             f"scanned the table for its facts; state n={backend.facts.n} and the like to skip that"
         )
@@ -115,7 +115,7 @@ def _missing_indexes(database: Database, name: str, columns: list[str]) -> list[
     ]
 
 
-def _scan(table: EdgeTable) -> tuple[Facts, Ints]:
+def _scan(table: EdgeTable, notes: list[str]) -> tuple[Facts, Ints]:
     name = table.database.name
     vertices, counts = table.degrees(None)
     loops = sa.select(table.source).where(table.source == table.target)
@@ -124,6 +124,12 @@ def _scan(table: EdgeTable) -> tuple[Facts, Ints]:
         raise InputError(f"{name} holds the vertex {every.min()}. Number the vertices from 0.")
     n = int(every.max(initial=-1)) + 1
     check_room(n, name)
+    if unused := n - len(np.unique(every)):
+        notes.append(f"{unused:,} of the vertices 0..{n - 1} are in no row, and count as isolated")
+    if table.symmetric:
+        there, back = sa.select(table.source, table.target), sa.select(table.target, table.source)
+        for u, v in table.database.rows(sa.except_(there, back).limit(1)):
+            raise InputError(f"{name} has the row {u}, {v} but not {v}, {u}. Leave out symmetric.")
     degrees = np.zeros(n, np.int64)
     degrees[vertices] = counts
     facts = n, int(degrees.max(initial=0)), int(degrees.sum()) // 2

@@ -14,7 +14,7 @@ import click
 
 import oracles
 import proptest
-from oracles.loading import without_password
+from oracles.loading import is_url, without_password
 from proptest.cli import console
 from proptest.cli.audit import audit
 from proptest.core.errors import unknown
@@ -141,6 +141,10 @@ def convert(graph: str, out: str, replace: bool, as_json: bool, **reading: Any) 
     oracle = console.open_graph(graph, reading)
     with progress_bar("Writing") as advance:
         oracles.save(oracle, out, replace=replace, progress=advance)
+    if not is_url(out) and out.endswith((".db", ".sqlite", ".csv", ".txt")):
+        console.notice(
+            f"{out} is a store, whatever its name. For SQLite, write to sqlite:///{out}."
+        )
     with oracles.load(out) as written:
         facts = {"out": without_password(out), "vertices": written.n, "edges": written.edge_count}
     if as_json:

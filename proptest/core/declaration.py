@@ -140,6 +140,8 @@ def declare(
     >>> proptest.run(census, oracles.from_edges([0], [1]), seed=0).value
     1.0
     """
+    needs = [needs] if isinstance(needs, str) else needs
+    distances = [distances] if isinstance(distances, str) else distances
     _check(solves, model, guarantee, queries, needs)
     if isinstance(solves, Property):
         distances = distances or [solves.distance]
@@ -176,6 +178,8 @@ def _check(
         raise DeclarationError(f"solves= takes a problem from proptest.problems, not {solves!r}.")
     if not isinstance(model, Model):
         raise DeclarationError(f"model= takes a Model, such as ADJACENCY_LIST, not {model!r}.")
+    if isinstance(guarantee, type):
+        raise DeclarationError(f"guarantee= takes {guarantee.__name__}(), with the brackets.")
     if isinstance(solves, Property) and not isinstance(guarantee, TesterGuarantee):
         raise DeclarationError(f"{solves.name} is a property: declare OneSided() or TwoSided().")
     if isinstance(solves, Quantity) and not isinstance(guarantee, EstimatorGuarantee):

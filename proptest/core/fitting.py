@@ -39,7 +39,8 @@ def parameters_for(
     """Check and complete a run's arguments. `given` holds `distance` and the own options."""
     for key in given:
         if key not in algorithm.options and not (key == "distance" and algorithm.distances):
-            known = [*algorithm.options, *(["distance"] if algorithm.distances else [])]
+            known = ["eps", "delta", "seed", "budget", *algorithm.options]
+            known += ["distance"] if algorithm.distances else []
             raise unknown(f"option for {algorithm.name}:", key, known)
     p = Parameters(
         facts,

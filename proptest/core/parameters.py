@@ -79,7 +79,10 @@ class Parameters:
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_") and name != "options" and name in self.options:
             return self.options[name]
-        raise AttributeError(f"p has no {name!r}. An algorithm lists its own in options={{...}}.")
+        raise AttributeError(
+            f"p has no {name!r}. It has n, eps, delta, d, max_degree, min_weight, max_weight, "
+            "far_edits, and what the declaration lists in options={...}."
+        )
 
 
 def facts_of(p: Parameters) -> Facts:

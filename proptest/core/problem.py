@@ -66,7 +66,7 @@ class Property(Problem):
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
 class Quantity(Problem):
-    """A number, 0 or more, that a graph determines.
+    """A number, 0 or more, that a graph determines. `noun` names it, as "the number of leaves".
 
     A relative error is measured against ``max(truth, floor(p))``. With `floor_promised`, an
     algorithm may assume that the truth is at least the floor. If an option sets that floor,

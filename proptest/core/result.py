@@ -59,6 +59,10 @@ class Result:
         found["witness_kind"] = None if witness is None else witness.kind
         return {key: _plain(value) for key, value in found.items()}
 
+    def __bool__(self) -> bool:
+        """False for a rejection, so that ``if run(...)`` means what it says."""
+        return self.value is not False
+
     def __repr__(self) -> str:
         rows = self._rows()
         indent = " " * (max(len(key) for key, _ in rows) + 4)

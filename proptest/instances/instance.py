@@ -17,6 +17,7 @@ from oracles.building import from_edges, whole_number
 from oracles.errors import InputError
 from oracles.oracle import Oracle
 from oracles.protocol import Backend, Facts, Kind
+from proptest import problems
 from proptest.core.distances import Distance
 from proptest.core.errors import unknown
 from proptest.core.frozen import freeze, imported
@@ -24,6 +25,7 @@ from proptest.core.parameters import REQUIRED, Parameters, unit_fraction
 from proptest.core.problem import Problem, Property, Quantity
 from proptest.instances.family import Certified, Family, Spec
 from proptest.instances.layouts import LAYOUTS, Union, in_memory
+from proptest.instances.pieces import Piece
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -145,7 +147,8 @@ class Instance:
 
     def __repr__(self) -> str:
         name = self.problem.name.replace("-", "_")
-        return f"instances.build(problems.{name}, {self.recipe.keywords()})"
+        home = "problems." if getattr(problems, name, None) is self.problem else ""
+        return f"instances.build({home}{name}, {self.recipe.keywords()})"
 
 
 def build(problem: Problem, family: str, *, n: int, **recipe: Any) -> Instance:
@@ -283,6 +286,11 @@ def _backend(graph: Oracle | Sequence[Any], recipe: Recipe) -> tuple[Backend, Fa
     """The graph in its family's order, and the facts to state for it."""
     heaviest = float(recipe.max_weight)
     if not isinstance(graph, Oracle):
+        if not isinstance(graph, list | tuple) or not all(isinstance(x, Piece) for x in graph):
+            raise InputError(
+                f"The family {recipe.family} returned a {type(graph).__name__}. Return an oracle, "
+                "from oracles.from_networkx, from_edges or from_functions."
+            )
         pieces = [piece for piece in graph if piece.size]
         d = max([recipe.d, *(piece.max_degree for piece in pieces)])
         n, arcs = sum(x.size for x in pieces), sum(x.arcs for x in pieces)

@@ -56,6 +56,14 @@ def test_a_value_that_is_no_vertex_is_an_error(database, sql, value):
         oracles.load(database)
 
 
+def test_a_scan_reports_unused_numbers_and_a_false_symmetry(database, sql):
+    sql(database, "CREATE TABLE edges (u int, v int)", "INSERT INTO edges VALUES (1, 2)")
+    with oracles.load(database) as graph:
+        assert "1 of the vertices 0..2 are in no row, and count as isolated" in graph.notes
+    with pytest.raises(oracles.InputError, match="Leave out symmetric"):
+        oracles.from_sql(database, symmetric=True)
+
+
 def test_existing_tables_are_kept_unless_replacing_is_asked(database, sql, cli, tmp_path):
     sql(database, "CREATE TABLE edges (mine int)", "INSERT INTO edges VALUES (42)")
     (file := tmp_path / "edges.txt").write_text("a b\nb c\n")

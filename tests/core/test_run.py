@@ -92,6 +92,7 @@ def test_witnesses_carry_the_users_labels():
     graph = nx.cycle_graph(5000)
     graph.add_edges_from((f"a{k}", f"b{k}") for k in range(2000))
     result = proptest.run("connectivity", oracles.from_networkx(graph), seed=0)
+    assert not result
     assert not result.exact
     assert set(result.witness) in list(nx.connected_components(graph))
 

@@ -49,6 +49,28 @@ def test_the_same_graph_however_it_was_saved(file, content):
     assert labelled_edges(oracles.load(file(content))) == ({"Köln", "007", "Saint Rémy"}, EDGES)
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",user,friend\n0,10,11\n1,11,12\n",
+        ",0,1\n0,10,11\n1,11,12\n",
+        '"","V1","V2"\n"1",10,11\n"2",11,12\n',
+        '"from" "to"\n"1" 10 11\n"2" 11 12\n',
+        "10 -> 11\n11 -> 12\n",
+    ],
+)
+def test_row_names_and_arrows_are_no_vertices(file, content):
+    edges = {frozenset([10, 11]): None, frozenset([11, 12]): None}
+    assert labelled_edges(oracles.load(file(content))) == ({10, 11, 12}, edges)
+
+
+def test_headers_above_points(file):
+    assert oracles.load_points(file(",A,B,C\nA,0,1,2\nB,1,0,1\nC,2,1,0\n")).distance(0, 2) == 2
+    for content in "0,1,2\n0,1,2\n1,0,1\n2,1,0\n", "0,1\n0.5,0.5\n0.6,0.5\n":
+        with pytest.raises(oracles.InputError, match=r"line 1.*--header"):
+            oracles.load_points(file(content))
+
+
 def test_labels_stay_as_typed_far_into_a_file(file):
     graph = oracles.load(file("".join(f"{k} {k + 1}\n" for k in range(200_000)) + "7 007\n"))
     assert graph.n == 200_002
@@ -91,6 +113,11 @@ LAUGHS = '<?xml version="1.0"?><!DOCTYPE graphml [<!ENTITY a "aa">]><graphml>&a;
     [
         ("1 2 3\n4 5\n", "line 2.*no weight.*--columns"),
         ("1,2\n#N/A,3\n4,5\n", "line 2.*spreadsheet error #N/A"),
+        ("from;to;km\nA;B;1.200\nB;C;950\n", "line 2.*decimals or thousands"),
+        ("1: 2\n2: 3\n3: 4\n", "adjacency lists"),
+        ("(1, 2)\n(2, 3)\n", "brackets"),
+        ("0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
+        (",A,B,C\nA,0,1,1\nB,1,0,0\nC,1,0,0\n", "adjacency matrix"),
         ("source,weight\na,1.5\nb,2\n", "only one end"),
         ("1 2\n3\n4 5\n", "line 2.*two ends"),
         ("a\tb\t1,250\n", "line 1.*decimals or thousands.*--decimal"),

@@ -132,11 +132,14 @@ def mst_weight(*, keeps=lambda weight, i: weight <= i, cap=lambda p: 4 * p.max_w
     return estimator
 
 
-def bottleneck_weight(*, cap=lambda p: 4 * p.max_weight / p.eps, share=1):
+def bottleneck_weight():
     """The spanning forest from Prim's bottleneck at a random cap."""
 
+    def cap(p):
+        return 4 * p.max_weight / p.eps
+
     def samples(p):
-        return math.ceil(share * 12 * p.max_weight * math.log(2 / p.delta) / p.eps**2)
+        return math.ceil(12 * p.max_weight * math.log(2 / p.delta) / p.eps**2)
 
     @proptest.declare(
         solves=problems.mst_weight,
@@ -200,10 +203,10 @@ def forgets_isolated_vertices(graph, p, rng):
     return count / total
 
 
-def diameter(*, whole=True, reads_hubs=False, share=2):
+def diameter(*, whole=True, reads_hubs=False):
     def plan(p):
         cap = math.ceil(2 / p.eps)
-        return math.ceil(share * math.log(1 / p.delta) / p.eps), min(cap, p.n - 1) if whole else cap
+        return math.ceil(2 * math.log(1 / p.delta) / p.eps), min(cap, p.n - 1) if whole else cap
 
     @proptest.declare(
         solves=problems.diameter,
