@@ -55,8 +55,6 @@ def _forest_peers(graph: oracles.Oracle) -> Peers:
     yield "SciPy", scipy_forest(graph)
     built = _networkit(graph)
     yield "NetworKit", lambda: nk.graph.KruskalMSF(built).run().getTotalWeight()
-    built, weights = _igraph(graph), graph.read().edges()[2]
-    yield "igraph", lambda: weights[built.spanning_tree(weights, return_tree=False)].sum()
 
 
 def peers() -> Rows:
