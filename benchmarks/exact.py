@@ -29,9 +29,14 @@ def _igraph(graph: oracles.Oracle) -> Any:
 
 
 def scipy_components(graph: oracles.Oracle) -> Callable[[], float]:
-    """On a symmetric matrix the strong components are the same, and need no transpose."""
+    """The faster here of two calls. A symmetric matrix's strong components need no transpose."""
     matrix = graph.read().to_scipy()
-    return lambda: csgraph.connected_components(matrix, connection="strong")[0]
+    half = sparse.triu(matrix, format="csr")
+    return min(
+        lambda: csgraph.connected_components(matrix, connection="strong")[0],
+        lambda: csgraph.connected_components(half, directed=False)[0],
+        key=lambda call: timed(call)[0],
+    )
 
 
 def scipy_forest(graph: oracles.Oracle) -> Callable[[], float]:
@@ -41,8 +46,6 @@ def scipy_forest(graph: oracles.Oracle) -> Callable[[], float]:
 
 def _component_peers(graph: oracles.Oracle) -> Peers:
     yield "SciPy", scipy_components(graph)
-    half = sparse.triu(graph.read().to_scipy(), format="csr")
-    yield "SciPy, half the matrix", lambda: csgraph.connected_components(half, directed=False)[0]
     built = _networkit(graph)
     yield "NetworKit", lambda: nk.components.ConnectedComponents(built).run().numberOfComponents()
     parallel = nk.components.ParallelConnectedComponents

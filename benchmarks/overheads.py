@@ -41,21 +41,31 @@ def queries() -> Rows:
         def neighbor(self, v: int, i: int) -> int:
             return int(targets[offsets[v] + i])
 
+    lists = [small.read().neighbors(v) for v in range(small.n)]
+
+    class Listed:
+        def degree(self, v: int) -> int:
+            return len(lists[v])
+
+        def neighbor(self, v: int, i: int) -> int:
+            return lists[v][i]
+
     loops: dict[str, Callable[[Any], float]] = {
         "degree": lambda graph: _best(lambda: [graph.degree(v) for v in vertices]),
         "neighbor": lambda graph: _best(lambda: [graph.neighbor(v, 1) for v in vertices]),
     }
     yield "Query", "Ours, each", "Beside", "Ratio", "Target"
     for kind, loop in loops.items():
-        ours, bare = _metered(small, loop) / len(vertices), loop(Bare()) / len(vertices)
-        beside = f"{seconds(bare)}, a Python function on the same arrays"
-        yield (
-            f"scalar `{kind}`",
-            seconds(ours),
-            beside,
-            f"{ours / bare:.1f}×",
-            target("4×", ours <= 4 * bare),
-        )
+        ours = _metered(small, loop) / len(vertices)
+        for data, plain in ("the same arrays", Bare()), ("Python lists", Listed()):
+            bare = loop(plain) / len(vertices)
+            yield (
+                f"scalar `{kind}`",
+                seconds(ours),
+                f"{seconds(bare)}, a Python function on {data}",
+                f"{ours / bare:.1f}×",
+                target("4×", ours <= 4 * bare),
+            )
     for name, graph, eps in ("components", graph_a(), 0.01), ("mst-weight", graph_b(), 0.05):
         total, results = runs(name, graph, eps=eps)
         count, column, gathers = int(cost(results)), graph.read().targets, []

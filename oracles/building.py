@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,10 +13,10 @@ from oracles.backends.arrays import ArrayBackend
 from oracles.errors import InputError
 from oracles.oracle import Oracle
 from oracles.protocol import Floats, Labels
+from oracles.threads import THREADS, for_each
 
 Ends = NDArray[np.signedinteger[Any]]
 _BLOCK = 2**20
-_THREADS = min(8, os.cpu_count() or 1)
 
 
 def from_edges(
@@ -82,10 +81,7 @@ def assemble(
 
 def simple_graph(n: int, u: Ends, v: Ends, weights: Floats | None = None) -> Adjacency:
     """Sort both directions of every loop-free arc as one 64-bit key, and drop the repeats."""
-    halves = np.empty((2 * len(u), 2), "<i4")
-    halves[: len(u), 1], halves[: len(u), 0] = u, v
-    halves[len(u) :, 1], halves[len(u) :, 0] = v, u
-    keys = halves.view("<i8").ravel()
+    keys = _keys(u, v)
     if weights is not None:
         weights = weights.take(keys.argsort(), mode="wrap")
     _sort(keys)
@@ -107,22 +103,28 @@ def simple_graph(n: int, u: Ends, v: Ends, weights: Floats | None = None) -> Adj
     return graph
 
 
+def _keys(u: Ends, v: Ends) -> NDArray[Any]:
+    """All arcs, then all their reverses, with the source in a key's high half."""
+    halves = np.empty((2, len(u), 2), "<i4")
+
+    def fill(start: int) -> None:
+        span = slice(start, start + _BLOCK)
+        forward, backward = halves[:, span]
+        forward[:, 1] = backward[:, 0] = u[span]
+        forward[:, 0] = backward[:, 1] = v[span]
+
+    for_each(fill, range(0, len(u), _BLOCK), threaded=len(u) > _BLOCK)
+    return halves.view("<i8").ravel()
+
+
 def _sort(keys: NDArray[Any]) -> None:
     """In place. A large array is cut at its quantiles, and threads sort the parts."""
-    if len(keys) < 2 * _BLOCK or _THREADS == 1:
+    if len(keys) < 2 * _BLOCK or THREADS == 1:
         keys.sort()
         return
-    cuts = len(keys) * np.arange(1, _THREADS) // _THREADS
+    cuts = len(keys) * np.arange(1, THREADS) // THREADS
     keys.partition(cuts)
-    in_threads(np.ndarray.sort, np.split(keys, cuts))
-
-
-def in_threads(work: Callable[[Any], Any], parts: Sequence[Any]) -> list[Any]:
-    """For NumPy calls, which release the interpreter's lock."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(_THREADS) as pool:
-        return list(pool.map(work, parts))
+    for_each(np.ndarray.sort, np.split(keys, cuts))
 
 
 def _compact(keys: NDArray[Any], keep: NDArray[np.bool_]) -> NDArray[Any]:

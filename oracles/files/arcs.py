@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracles.adjacency import MAX_IN_MEMORY
-from oracles.building import assemble, check_room, in_threads
+from oracles.building import assemble, check_room
 from oracles.errors import InputError
 from oracles.files.numbers import is_count
 from oracles.files.source import Source, shown
 from oracles.oracle import Oracle
 from oracles.protocol import Labels
+from oracles.threads import for_each, in_threads
 
 _MISSING = {"#N/A", "#REF!", "#VALUE!", "N/A", "NA", "NULL", "NaN", "None", "\\N", "nan", "null"}
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
@@ -72,7 +73,7 @@ class Arcs:
     def remap(self, numbers: NDArray[Any]) -> None:
         table = numbers.astype(np.int32, copy=False)
         for parts in self._u, self._v:
-            parts[:] = in_threads(table.take, parts)
+            parts[:] = list(in_threads(table.take, parts))
 
     def oracle(self, n: int, labels: Labels | None) -> Oracle:
         """The graph, once the ends are 0..n-1."""
@@ -105,8 +106,7 @@ class Arcs:
         high = max((int(part.max()) for part in every), default=-1)
         if low >= 0 and high < 4 * self.count + 1024:
             present = np.zeros(high + 1, bool)
-            for part in every:
-                present[part] = True
+            for_each(lambda part: present.put(part, True), every)
             if not present.all():
                 self.remap(present.cumsum(dtype=np.int32) - 1)
             return np.flatnonzero(present)

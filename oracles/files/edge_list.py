@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from oracles.files.source import Source, numbered, shown
 from oracles.files.table import Row, Table
 from oracles.oracle import Oracle
 from oracles.protocol import Labels
+from oracles.threads import in_threads
 
 _SNAP = re.compile(r"#\s*Nodes:\s*(?P<n>\d{1,30})\s+Edges:\s*(?P<m>\d{1,30})\s*$")
 _KONECT = re.compile(r"%\s*(?P<m>\d{1,30})\s+(?P<n>\d{1,30})\s+\d+\s*$")
@@ -32,12 +34,15 @@ def read_edge_list(source: Source) -> Oracle:
     table = Table(source)
     layout = edge_layout(table)
     reader = _Reader(table, layout)
-    blocks = source.blocks(layout.after)
-    for first, block in blocks:
+    blocks = in_threads(
+        lambda x: (*x, plain_integers(x[1], layout.width, table.delimiter)),
+        source.blocks(layout.after),
+    )
+    for first, block, columns in blocks:
         if table.delimiter and '"' in block:  # A quoted cell may run into the next block.
-            rest = itertools.starmap(numbered, itertools.chain([(first, block)], blocks))
-            reader.add_rows(table.rows(itertools.chain.from_iterable(rest)))
-        elif not reader.add_block(block):
+            rest = (line for start, text, _ in blocks for line in numbered(start, text))
+            reader.add_rows(table.rows(itertools.chain(numbered(first, block), rest)))
+        elif not reader.add_block(block, columns):
             reader.add_rows(table.rows(numbered(first, block)))
     arcs = reader.arcs
     _check_doubts(table, layout, arcs)
@@ -57,10 +62,10 @@ class _Reader:
         self._bare: int | None = None
         self._weighted = False
 
-    def add_block(self, block: str) -> bool:
+    def add_block(self, block: str, columns: list[Any] | None) -> bool:
+        """`columns` is what `plain_integers` made of it. False if it must be read row by row."""
         if self._layout.bipartite or (self._decimals.mark == "," and "." in block):
             return False
-        columns = plain_integers(block, len(self._types), self._table.delimiter)
         if columns is None:
             columns = parsed_block(block, self._types, self._table.delimiter)
             if columns is None or has_padded_numbers(block):

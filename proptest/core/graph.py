@@ -50,13 +50,15 @@ class Graph(Queries):
 
         def degree(self, v):
             meter = self._meter
-            if meter.degree_credit and type(v) in SCALARS and 0 <= v < self.n:
+            if meter.degree_credit and type(v) is int and 0 <= v < self.n:
                 meter.degree_credit -= 1
                 self._count_round(1)
                 try:
-                    return self._one_degree(v if type(v) is int else int(v))
+                    return self._one_degree(v)
                 except Exception as error:
                     meter.fail(error)
+            if type(v) is not int and type(v) in SCALARS:
+                return self.degree(int(v))
             return super().degree(v)
 
         def neighbor(self, v, i):

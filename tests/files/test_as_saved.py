@@ -12,6 +12,7 @@ from scipy import sparse
 from support import labelled_edges
 
 import oracles
+from oracles.files import source
 
 CLEAN = "source,target,weight\nKöln,007,1.5\n007,Saint Rémy,2.25\n"
 EDGES = {frozenset(["Köln", "007"]): 1.5, frozenset(["007", "Saint Rémy"]): 2.25}
@@ -88,6 +89,17 @@ def test_whole_numbers_of_every_length(tmp_path_factory, rows, mark):
     path.write_text("".join(f"{u}{mark}{v}\n" for u, v in rows))
     _, edges = labelled_edges(oracles.load(path, format="edgelist", header=False))
     assert {frozenset(map(int, x)) for x in edges} == {frozenset(x) for x in rows if x[0] != x[1]}
+
+
+@pytest.mark.parametrize("odd", ["007,8", "a,8", '"a\n\nb",8', "\n8, 9"])
+def test_blocks_parsed_ahead_keep_their_order(file, monkeypatch, odd):
+    rows = "".join(f"{v},{v + 1}\n" for v in range(2, 500))
+    text = f"{rows}{odd}\n{rows.replace(',', '0,')}"
+    whole = labelled_edges(oracles.load(file(text)))
+    monkeypatch.setattr(source, "_BLOCK", 16)
+    assert labelled_edges(oracles.load(file(text))) == whole
+    with pytest.raises(oracles.InputError, match=f"line {len(text.splitlines()) + 1}:"):
+        oracles.load(file(f"{text}5\n{rows}"))
 
 
 def test_a_graph_large_enough_to_be_sorted_in_threads():
