@@ -52,7 +52,7 @@ class Confirmation:
     def shrink(self, work: float) -> None:
         for check, found in list(self.refutations.items()):
             search, end, tests = self._search, self._search.workers.spent + work, 0
-            for cases in smaller(search, found.case, found.tally.vertices):
+            for cases in smaller(search, found.case, found.tally.vertices, check):
                 if tests == _RETESTS or search.workers.spent > end:
                     break
                 tallies = search.perform(
@@ -102,11 +102,14 @@ def _varied(ranked: list[Case], count: int) -> list[Case]:
     return list(dict.fromkeys(chosen + ranked))[:count]
 
 
-def smaller(search: Search, case: Case, vertices: int) -> Iterator[list[Case]]:
+def smaller(search: Search, case: Case, vertices: int, check: str) -> Iterator[list[Case]]:
     """Variations on a case with fewer vertices, the smallest first."""
     old = case.recipe
+    # A declared bound is lowest at a loose ε and δ, so a small graph passes it soonest there.
+    loose: dict[str, object] = {"eps": max(old.eps, 0.5), "delta": max(case.delta, 0.3)}
     for n in (size for size in _SIZES if size < vertices and not old.avoid):
         changes: list[dict[str, object]] = [
+            *[loose] * (check == "bound"),
             {"layout": "first", "d": min(old.d, 3), "delta": max(case.delta, 0.05)},
             {},
             {"delta": max(case.delta, 0.05)},
@@ -123,9 +126,9 @@ def shrink_finding(search: Search, check: str, work: float) -> None:
     A quick pass over the sizes comes first, in case the work runs out.
     """
     end = search.workers.spent + work
-    for runs, tried in (3, slice(2)), (60, slice(None)):
+    for runs, tried in (3, slice(2 + (check == "bound"))), (60, slice(None)):
         case, _, tally = search.findings[check]
-        for cases in smaller(search, case, tally.vertices) if case.recipe.family else ():
+        for cases in smaller(search, case, tally.vertices, check) if case.recipe.family else ():
             if (
                 search.findings[check][2].vertices <= cases[0].recipe.n
                 or search.workers.spent > end
@@ -135,3 +138,20 @@ def shrink_finding(search: Search, check: str, work: float) -> None:
                 search.task(x, runs, work / 100, replays=check == "replay") for x in cases[tried]
             ]
             search.perform(tasks, remember=False)
+    _try_other_families(search, check, work)
+
+
+def _try_other_families(search: Search, check: str, work: float) -> None:
+    """The first family to show a fault may need a size that another does not."""
+    end, space = search.workers.spent + work, search.space
+    for n in reversed(_SIZES):
+        case, _, tally = search.findings[check]
+        if n >= tally.vertices:
+            continue
+        if not case.recipe.family or case.recipe.avoid or search.workers.spent > end:
+            return
+        cases = (space.changed(case, n=n, family=x) for x in space.families)
+        tasks = [search.task(x, 3, work / 100, replays=check == "replay") for x in cases]
+        search.perform(tasks, remember=False)
+        if search.findings[check][2].vertices == tally.vertices:
+            return
