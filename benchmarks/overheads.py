@@ -1,5 +1,6 @@
 """What a query costs, and lock step where rounds are many and thin."""
 
+import functools
 import heapq
 import time
 from collections.abc import Callable
@@ -14,19 +15,24 @@ from benchmarks.common import N, Rows, cost, graph_a, graph_b, runs, seconds, ta
 from proptest import blocks
 
 
-def _best(loop: Callable[[], object]) -> float:
-    return min(timed(loop, 1)[0] for _ in range(7))
+def _best(loop: Callable[[Any], object], graph: oracles.Oracle, *plain: object) -> list[float]:
+    """The best times of `loop` on the metered graph and on each of `plain`, taken in turns."""
+    times = []
 
-
-def _metered(graph: oracles.Oracle, measure: Callable[[Any], float]) -> float:
-    algorithm = proptest.declare(
+    @proptest.declare(
         solves=proptest.problems.components,
         model=proptest.ADJACENCY_LIST,
         guarantee=proptest.Additive(),
         queries=lambda p: 10**12,
         complexity="",
-    )(lambda metered, p, rng: measure(metered))
-    return proptest.run(algorithm, graph).value
+    )
+    def measure(metered: Any, p: Any, rng: Any) -> float:
+        for _ in range(21):
+            times.append([timed(functools.partial(loop, x), 1)[0] for x in (metered, *plain)])
+        return 0
+
+    proptest.run(measure, graph)
+    return np.min(times, axis=0).tolist()
 
 
 def queries() -> Rows:
@@ -50,15 +56,14 @@ def queries() -> Rows:
         def neighbor(self, v: int, i: int) -> int:
             return lists[v][i]
 
-    loops: dict[str, Callable[[Any], float]] = {
-        "degree": lambda graph: _best(lambda: [graph.degree(v) for v in vertices]),
-        "neighbor": lambda graph: _best(lambda: [graph.neighbor(v, 1) for v in vertices]),
+    loops: dict[str, Callable[[Any], object]] = {
+        "degree": lambda graph: [graph.degree(v) for v in vertices],
+        "neighbor": lambda graph: [graph.neighbor(v, 1) for v in vertices],
     }
     yield "Query", "Ours, each", "Beside", "Ratio", "Target"
     for kind, loop in loops.items():
-        ours = _metered(small, loop) / len(vertices)
-        for data, plain in ("the same arrays", Bare()), ("Python lists", Listed()):
-            bare = loop(plain) / len(vertices)
+        ours, *theirs = (x / len(vertices) for x in _best(loop, small, Bare(), Listed()))
+        for data, bare in zip(("the same arrays", "Python lists"), theirs, strict=True):
             yield (
                 f"scalar `{kind}`",
                 seconds(ours),

@@ -42,6 +42,8 @@ def growth() -> Rows:
         yield f"`{name}`", family, *ends, f"{spread:.2f}×", target("1.5×", spread <= 1.5)
     by_size.set(xlabel="n, at ε = 0.05", ylabel="queries")
     by_eps.set(xlabel="1/ε, at n = 10¹²")
+    by_eps.set_xticks([1 / eps for eps in _EPSILONS], [f"{1 / eps:g}" for eps in _EPSILONS])
+    by_eps.set_xticks([], minor=True)
     figure.legend(loc="outside right center", frameon=False)
     figure.savefig(OUT / "growth.png", dpi=100)
 
