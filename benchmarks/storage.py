@@ -2,11 +2,11 @@
 
 import compileall
 import os
-import statistics
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 import sqlalchemy as sa
@@ -25,17 +25,20 @@ print(time.perf_counter() - start, 1024 * kib("{memory}"))
 """
 
 
-def _child(imports: str, work: str, path: Path, memory: str = "VmHWM") -> tuple[float, float]:
-    """The median seconds of `work` in a fresh process, and that whole process's memory."""
-    command = [
-        sys.executable,
-        "-c",
-        _CHILD.format(imports=imports, work=work, memory=memory),
-        str(path),
-    ]
-    outputs = [subprocess.run(command, capture_output=True, check=True).stdout for _ in range(3)]
-    time, size = (statistics.median(float(x.split()[k]) for x in outputs) for k in (0, 1))
-    return time, size
+def _children(
+    path: Path, *works: tuple[str, str], memory: str = "VmHWM", repeats: int = 3
+) -> list[list[float]]:
+    """For each (imports, work), its median seconds in a fresh process and that process's memory.
+
+    They take turns, so that a slow minute on the machine slows them all.
+    """
+
+    def once(imports: str, work: str) -> list[float]:
+        code = _CHILD.format(imports=imports, work=work, memory=memory)
+        done = subprocess.run([sys.executable, "-c", code, path], capture_output=True, check=True)
+        return [float(x) for x in done.stdout.split()]
+
+    return np.median([[once(*x) for x in works] for _ in range(repeats)], axis=0).tolist()
 
 
 def _text(n: int) -> Path:
@@ -47,20 +50,21 @@ def _text(n: int) -> Path:
 
 def loading() -> Rows:
     yield "Reader", "Edges", "Time", "Peak bytes an edge", "Target"
-    edges, peers = 3 * N // 2, []
-    for name, work in (
-        ("igraph", "igraph.Graph.Read_Edgelist(path, directed=False)"),
-        ("networkit", "networkit.graphio.EdgeListReader(' ', 0).read(path)"),
-    ):
-        time, peak = _child(f"import {name}", work, _text(N))
-        peers.append(time)
-        yield name, f"{edges:,}", seconds(time), f"{peak / edges:.0f}", ""
-    time, peak = _child("import oracles", "oracles.load(path)", _text(N))
-    met = target("2× the faster, 64 bytes", 2 * time <= min(peers) and peak <= 64 * edges)
+    edges = 3 * N // 2
+    *peers, (time, peak) = _children(
+        _text(N),
+        ("import igraph", "igraph.Graph.Read_Edgelist(path, directed=False)"),
+        ("import networkit", "networkit.graphio.EdgeListReader(' ', 0).read(path)"),
+        ("import oracles", "oracles.load(path)"),
+        repeats=7,
+    )
+    for name, (theirs, size) in zip(("igraph", "NetworKit"), peers, strict=True):
+        yield name, f"{edges:,}", seconds(theirs), f"{size / edges:.0f}", ""
+    met = target("2× the faster, 64 bytes", 2 * time <= min(peers)[0] and peak <= 64 * edges)
     yield "`oracles.load`", f"{edges:,}", seconds(time), f"{peak / edges:.0f}", met
     for n in N // 4, N // 2, N:
         work = "oracles.save(oracles.load(path), path + '.store')"
-        time, peak = _child("import oracles", work, _text(n))
+        [(time, peak)] = _children(_text(n), ("import oracles", work))
         yield (
             "load and write a store",
             f"{3 * n // 2:,}",
@@ -83,7 +87,7 @@ def store() -> Rows:
         ours = process(command, "run", "components", path, "--eps", "0.01")
         bare = process(sys.executable, "-c", "import numpy")
         work = "(graph := oracles.load(path)), proptest.run('components', graph, eps=0.01)"
-        _, private = _child("import oracles, proptest", work, path, "RssAnon")
+        [(_, private)] = _children(path, ("import oracles, proptest", work), memory="RssAnon")
         cells = seconds(ours), seconds(bare), f"{ours / bare:.1f}×", f"{private / 2**20:.0f} MiB"
         yield f"A, n = {n:,}", *cells, target("3×", ours <= 3 * bare)
 

@@ -12,8 +12,8 @@ from oracles.adjacency import MAX_IN_MEMORY, Adjacency
 from oracles.backends.arrays import ArrayBackend
 from oracles.errors import InputError
 from oracles.oracle import Oracle
-from oracles.protocol import Floats, Labels
-from oracles.threads import THREADS, for_each
+from oracles.protocol import Floats, Ints, Labels
+from oracles.threads import THREADS, for_each, in_threads
 
 Ends = NDArray[np.signedinteger[Any]]
 _BLOCK = 2**20
@@ -91,12 +91,8 @@ def simple_graph(n: int, u: Ends, v: Ends, weights: Floats | None = None) -> Adj
         if weights is not None:
             weights = np.minimum.reduceat(weights, np.flatnonzero(first))
         keys = _compact(keys, first)
-    halves = keys.view("<i4").reshape(-1, 2)
-    offsets = np.zeros(n + 1, np.int64)
-    for start in range(0, len(keys), _BLOCK):
-        sources = halves[start : start + _BLOCK, 1]
-        offsets[sources[0] + 1 : sources[-1] + 2] += np.bincount(sources - sources[0])
-    graph = Adjacency(offsets.cumsum(out=offsets), halves[:, 0].astype(np.int32), weights)
+    del first
+    graph = Adjacency(*_lists(n, keys), weights)
     for array in graph.offsets, graph.targets, graph.weights:
         if array is not None:
             array.flags.writeable = False
@@ -113,8 +109,22 @@ def _keys(u: Ends, v: Ends) -> NDArray[Any]:
         forward[:, 1] = backward[:, 0] = u[span]
         forward[:, 0] = backward[:, 1] = v[span]
 
-    for_each(fill, range(0, len(u), _BLOCK), threaded=len(u) > _BLOCK)
+    for_each(fill, range(0, len(u), _BLOCK))
     return halves.view("<i8").ravel()
+
+
+def _lists(n: int, keys: NDArray[Any]) -> tuple[Ints, Ends]:
+    """The offsets and targets of sorted keys."""
+    halves = keys.view("<i4").reshape(-1, 2)
+    offsets, targets = np.zeros(n + 1, np.int64), np.empty(len(keys), np.int32)
+
+    def split(start: int) -> tuple[int, Ints]:
+        targets[start : start + _BLOCK], sources = halves[start : start + _BLOCK].T
+        return int(sources[0]) + 1, np.bincount(sources - sources[0])
+
+    for at, counts in in_threads(split, range(0, len(keys), _BLOCK)):
+        offsets[at : at + len(counts)] += counts
+    return offsets.cumsum(out=offsets), targets
 
 
 def _sort(keys: NDArray[Any]) -> None:

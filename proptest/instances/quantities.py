@@ -65,8 +65,13 @@ def _weighted_ring(n: int, weights: list[float]) -> Certified:
 
 
 def _rare_heavy_edges(spec: Spec) -> Certified:
-    """Light paths of one length, joined by heavy edges."""
-    length = spec.between(2, min(LARGEST_GADGET, 4 * spec.max_weight / spec.eps))
+    """Light paths of one length, joined by heavy edges.
+
+    At length L their excess is the share (W - 1)/(L + W - 1) of the weight. The longest paths leave
+    them 1.2ε: about as rare as they can be while an estimator that overlooks them is still wrong.
+    """
+    longest = (spec.max_weight - 1) * (1 / (1.2 * spec.eps) - 1)
+    length = spec.between(2, min(LARGEST_GADGET, longest))
     return _weighted_ring(spec.n, [1] * (length - 1) + [spec.max_weight])
 
 
