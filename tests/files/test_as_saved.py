@@ -144,7 +144,7 @@ LAUGHS = '<?xml version="1.0"?><!DOCTYPE graphml [<!ENTITY a "aa">]><graphml>&a;
         (LAUGHS.replace('"aa"', 'SYSTEM "graph.txt"'), "never expanded"),
         ("1 2 {'weight': __import__('os').getpid()}\n", "not a number"),
         (pickle.dumps([(0, 1)]), "pickle, which is never opened"),
-        (gzip.compress(b"1 2\n" * 999)[:-9], "cut short"),
+        (gzip.compress(b"1 2\n" * 999, mtime=0)[:-9], "cut short"),
     ],
 )
 def test_a_refusal_names_the_cause(file, content, message):
