@@ -122,10 +122,14 @@ def test_components_samples_enron_despite_its_hubs():
     [("mst-weight", 8, 0.15), ("mst-weight", 2.5, 0.1), ("mst-weight.textbook", 2, 0.4)],
 )
 @pytest.mark.parametrize(
-    "family", ["rare-heavy-edges", "many-lengths", "one-weight", "hubs", "dense-parts"]
+    ("family", "shape"),
+    [
+        *((x, 0.3) for x in ("many-lengths", "one-weight", "hubs", "dense-parts")),
+        *(("rare-heavy-edges", x) for x in (0.3, 0.6, 1)),
+    ],
 )
-def test_mst_weight_on_hard_families(name, top, eps, family):
-    hard = build(problems.mst_weight, family, n=20_000, eps=eps, max_weight=top, shape=0.3, d=3)
+def test_mst_weight_on_hard_families(name, top, eps, family, shape):
+    hard = build(problems.mst_weight, family, n=20_000, eps=eps, max_weight=top, shape=shape, d=3)
     error = eps * max(hard.value, hard.n - 1)
     results = sampled(name, hard.oracle, 14, eps=eps, delta=0.1, fallback=False)
     assert_estimates(results, hard.value, hard.value - error, hard.value + error)
