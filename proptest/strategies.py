@@ -16,7 +16,7 @@ from oracles.protocol import Facts
 from proptest.core.distances import Distance
 from proptest.core.errors import unknown
 from proptest.core.parameters import Parameters, unit_fraction
-from proptest.core.problem import Problem, Property, Quantity
+from proptest.core.problem import Problem, Property, Quantity, edit_ceiling
 from proptest.instances.instance import Instance, Recipe, expand, families_of
 from proptest.instances.layouts import LAYOUTS
 
@@ -171,7 +171,7 @@ class _Request:
         measure = Distance.named(base.distance or problem.distance)
         facts = Facts(n, self._degrees[0], 1)
         p = Parameters(facts, base.eps, 0.05, measure, base.options)
-        most = problem.most_edits(p) if problem.most_edits else n * (n - 1) // 2
+        most = edit_ceiling(problem, p)
         if p.far_edits > most:
             return (
                 f"at n={n:,}, {measure} distance {base.eps:g} means {p.far_edits:,} edge changes, "

@@ -47,7 +47,7 @@ def read_gml(source: Source) -> Oracle:
             continue
         if token == "]" and key is None and path:
             path.pop()
-        elif (key is None and token[0].isalpha()) or (key is None and token[0] == "_"):
+        elif key is None and (token[0].isalpha() or token[0] == "_"):
             key = token
         elif key is None or token == "]" or (token[0] == '"' and token.count('"') < 2):
             raise source.error(line, f"{shown(token)} is out of place in GML. Mend it.")

@@ -18,6 +18,7 @@ from oracles.oracle import Oracle
 from oracles.protocol import Facts, Kind
 from proptest.auditing import measuring
 from proptest.auditing.confirming import Confirmation, shrink_finding
+from proptest.auditing.rates import RATE_CHECKS
 from proptest.auditing.report import (
     CHECKS,
     NOT_TESTED,
@@ -223,7 +224,7 @@ class _Auditor:
         runs = self._search.total.counts.get(name, 0)
         if any(violation.check == name for violation in violations):
             return Check(name=name, outcome=VIOLATED, runs=runs)
-        if name not in ("failure-rate", "interval"):
+        if name not in RATE_CHECKS:
             return Check(
                 name=name,
                 outcome=PASSED if runs else NOT_TESTED,

@@ -34,7 +34,7 @@ class Search:
     """Everything tried on the search's seeds. Each task gets seeds that no other has had."""
 
     def __init__(self, space: Space, workers: Workers, budget: float, effort: float) -> None:
-        self.space, self.workers, self.budget = space, workers, budget
+        self.space, self.workers = space, workers
         self.run_work = budget / 25
         self.tallies: dict[Case, Tally] = {}
         self.total = Tally()

@@ -84,3 +84,8 @@ class Quantity(Problem):
 
     def floor_for(self, p: Parameters) -> float:
         return self.floor(p) if self.floor else 0.0
+
+
+def edit_ceiling(problem: Property, p: Parameters) -> int:
+    """The most changes that any graph could need: every pair, unless the problem knows better."""
+    return problem.most_edits(p) if problem.most_edits else p.n * (p.n - 1) // 2

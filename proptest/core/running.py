@@ -28,7 +28,7 @@ from proptest.core.ledger import Recorder
 from proptest.core.meter import Halt, Limit, Meter
 from proptest.core.models import kind_named
 from proptest.core.parameters import Parameters
-from proptest.core.problem import Property, Quantity
+from proptest.core.problem import Property, Quantity, edit_ceiling
 from proptest.core.registry import resolve
 from proptest.core.result import Result
 
@@ -207,7 +207,7 @@ def vacuity(algorithm: Algorithm, p: Parameters) -> str | None:
     problem = algorithm.solves
     if not isinstance(problem, Property) or p.n == 1:
         return None
-    most = problem.most_edits(p) if problem.most_edits else p.n * (p.n - 1) // 2
+    most = edit_ceiling(problem, p)
     if p.far_edits <= most:
         return None
     instead = "a smaller eps"

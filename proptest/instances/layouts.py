@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from oracles.adjacency import Adjacency, read_degrees, read_lists
+from oracles.adjacency import Adjacency, offsets_of, read_degrees, read_lists
 from oracles.backends.arrays import ArrayBackend, kinds_for
 from oracles.protocol import Backend, Bools, Facts, Floats, Ints
 from oracles.queries import NO_EDGE
@@ -181,7 +181,7 @@ def in_memory(
     sources, targets, slots = ids[graph.sources], ids[graph.targets], len(graph.targets)
     ranks = rng.permutation(slots) if layout == "shuffled" else np.arange(slots)
     order = np.argsort(sources * slots + (slots - 1 - ranks if layout == "last" else ranks))
-    offsets = np.concatenate([[0], np.bincount(sources, minlength=n).cumsum()]).astype(np.int64)
+    offsets = offsets_of(np.bincount(sources, minlength=n))
     weights = np.ones(slots) if graph.weights is None else graph.weights[order]
     ascending = Adjacency(offsets, np.sort(sources * n + targets) % max(1, n))
     return ArrayBackend(Adjacency(offsets, targets[order], weights), facts, ascending)

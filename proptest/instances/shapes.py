@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import functools
 import itertools
 import random
@@ -72,10 +73,7 @@ def tiled(total: int, size: int, gadget: Callable[[int], Gadget]) -> list[Copies
 
 def fewest(enough: Callable[[int], bool], low: int, high: int) -> int:
     """Bisects for the first number that is enough, and gives `high` if none is."""
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if enough(middle) else (middle + 1, high)
-    return high
+    return bisect.bisect_left(range(high), True, min(low, high), key=enough)
 
 
 def just_enough(
