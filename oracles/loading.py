@@ -10,12 +10,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeAlias
 
+from oracles import outputs
 from oracles.backends import store
 from oracles.errors import InputError
-from oracles.oracle import Oracle
-from oracles.urls import is_url
+from oracles.oracle import Oracle, inputs_of, read_from
+from oracles.urls import Location, as_path, is_url
 
-Location: TypeAlias = str | os.PathLike[str]
 Columns: TypeAlias = str | Sequence[int | str] | None
 Progress: TypeAlias = Callable[[int, int], None]
 
@@ -78,14 +78,14 @@ def load(
         given = {} if columns is None else {"columns": columns}
         return _announced(_sql("reading").open_table(path or source, given))
     if stored:
-        return store.open_store(path)
+        return read_from(store.open_store(path), path)
     from oracles.files.limits import Limits
     from oracles.files.reading import read_graph
     from oracles.files.source import Options
 
     text = header, delimiter, decimal, comments, encoding
     options = Options(columns, *text, lenient, progress, two_mode, member, Limits.given(limits))
-    return _announced(read_graph(path, format, options))
+    return _announced(read_from(read_graph(path, format, options), path))
 
 
 def load_points(
@@ -133,7 +133,8 @@ def load_points(
         raise InputError("Points are read from a .npy or CSV file, not from a database.")
     text = header, delimiter, decimal, comments, encoding
     options = Options(columns, *text, member=member, limits=Limits.given(limits))
-    return _announced(read_points(_path(source), format, metric, options))
+    path = _path(source)
+    return _announced(read_from(read_points(path, format, metric, options), path))
 
 
 def from_sql(
@@ -184,7 +185,8 @@ def save(
 ) -> None:
     """Write a graph, with its facts and labels, as a store or into a database. All or nothing.
 
-    A store is this package's own file format, which `load` opens in constant time.
+    A store is this package's own file format, which `load` opens in constant time. The file or
+    the table that the graph was read from is never written over.
 
     Args:
         graph: The oracle, which is read whole.
@@ -205,6 +207,7 @@ def save(
     if is_url(target):
         _sql("writing").write_tables(graph, str(target), replace, progress)
     else:
+        outputs.check([_path(target)], inputs_of(graph))
         store.write_store(graph, _path(target), replace, progress)
 
 
@@ -239,6 +242,7 @@ def convert(
         'Trier'
     """
     if not is_url(target):
+        outputs.check([_path(target)], [] if is_url(source) else [_path(source)])
         store.check_target(_path(target), replace)
     if memory is not None:
         if (
@@ -267,7 +271,7 @@ def _is_sqlite(path: Path) -> bool:
 def _path(location: Location) -> Path:
     if not isinstance(location, str | os.PathLike) or "\0" in str(location):
         raise InputError(f"Expected a path or a database URL, not this {type(location).__name__}.")
-    return Path(location).expanduser()
+    return as_path(location)
 
 
 def _sql(part: str) -> ModuleType:

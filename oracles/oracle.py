@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from pathlib import Path
 from typing import Any, Self, overload
 
 import numpy as np
@@ -45,6 +46,8 @@ class Oracle(Queries):
         self.labels = labels
         self.name = name
         self.notes = notes
+        # The files and folders that it was read from, which no output may replace.
+        self._inputs: tuple[Path, ...] = ()
 
     @property
     def backend(self) -> Backend:
@@ -126,3 +129,14 @@ class Oracle(Queries):
     def __repr__(self) -> str:
         edges = "" if self.edge_count is None else f", {counted(self.edge_count, 'edge')}"
         return f"<Oracle for {self.name}: n={self.n:,}{edges}; {', '.join(sorted(self.kinds))}>"
+
+
+def inputs_of(*graphs: Oracle | None) -> tuple[Path, ...]:
+    """The files and folders that the graphs were read from, for `outputs` to spare."""
+    return tuple(path for graph in graphs if graph is not None for path in graph._inputs)
+
+
+def read_from(graph: Oracle, *paths: Path) -> Oracle:
+    """The graph, with these among its inputs."""
+    graph._inputs += tuple(path.absolute() for path in paths)
+    return graph

@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import os
 import re
+from pathlib import Path
+from typing import TypeAlias
+
+Location: TypeAlias = str | os.PathLike[str]
 
 
 def is_url(location: object) -> bool:
@@ -13,6 +17,13 @@ def is_url(location: object) -> bool:
     if re.match(r"[A-Za-z][\w+]+://", location):
         return True
     return bool(re.match(r"[^/]*[^/]{2}://", location)) and not os.path.exists(location)
+
+
+def as_path(location: Location) -> Path:
+    """A leading ``~`` is a home folder, unless something here has that very name."""
+    text = os.fspath(location)
+    literal = not text.startswith("~") or os.path.lexists(Path(text).parts[0])
+    return Path(text if literal else os.path.expanduser(text))
 
 
 def without_password(text: str) -> str:

@@ -11,10 +11,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from oracles import outputs
 from oracles.adjacency import Adjacency, read_degrees, read_lists
 from oracles.backends.arrays import ArrayBackend
 from oracles.errors import InputError
-from oracles.oracle import Oracle
+from oracles.oracle import Oracle, inputs_of
 from oracles.protocol import Kind
 from proptest.core.answers import Estimate
 from proptest.core.errors import BudgetExceeded
@@ -74,6 +75,7 @@ class Profile:
     eps: float
     delta: float
     seed: int
+    _inputs: tuple[Path, ...] = attrs.field(default=(), eq=False)
 
     def __getitem__(self, name: str) -> Result:
         if name not in self.results:
@@ -97,7 +99,7 @@ class Profile:
         """
         if Path(path).suffix.lower() not in (".html", ".htm", ""):
             raise InputError("A profile is saved as a page. End the name in .html, or use to_dict.")
-        Path(path).write_text(self.to_html(), encoding="utf-8", errors="backslashreplace")
+        outputs.write(path, self.to_html(), self._inputs)
 
     def __repr__(self) -> str:
         return str(imported("proptest.reports.profiles:as_text")(self))
@@ -166,6 +168,7 @@ def profile(
         eps=eps,
         delta=delta,
         seed=seed,
+        inputs=inputs_of(oracle),
     )
 
 

@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 import contextlib
-import glob
 import json
-import logging
 import mmap
-import os
-import shutil
 import struct
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +15,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from oracles import outputs
 from oracles.adjacency import Adjacency, offsets_of
 from oracles.backends.functions import stated_facts
 from oracles.backends.mapped import Pages, StoreBackend, damaged
@@ -32,7 +29,6 @@ VERSION = 1
 _PREFIX = struct.Struct("<8sIII")
 _PAGE = 4096
 _BLOCK = 2**21
-_log = logging.getLogger("oracles")
 _TYPES = {
     "offsets": "<i8",
     "targets": "<i4",
@@ -69,7 +65,7 @@ def write_store(
     graph = oracle.read()
     sections = [*_list_sections(graph), *label_sections(oracle.labels)]
     total = sum(x.size * np.dtype(_TYPES[name]).itemsize for name, parts in sections for x in parts)
-    with scratch_beside(path) as folder:
+    with outputs.scratch_beside(path) as folder:
         write_sections(folder, path, sections, graph.facts, total, progress)
 
 
@@ -82,10 +78,8 @@ def write_sections(
     progress: Callable[[int, int], None] | None,
 ) -> None:
     """Write each section from its parts into the scratch `folder`, and then move it to `path`."""
-    partial, final, sections, end, done = folder / "store", path.resolve(), {}, _PAGE, 0
+    partial, sections, end, done = folder / "store", {}, _PAGE, 0
     with partial.open("xb") as file:
-        if final.exists():
-            partial.chmod(final.stat().st_mode)
         for name, arrays in parts:
             sections[name] = at = {"start": file.seek(end), "count": 0, "crc32": 0}
             for array in (np.ascontiguousarray(x, _TYPES[name]) for x in arrays):
@@ -100,9 +94,7 @@ def write_sections(
         file.seek(0)
         file.write(_PREFIX.pack(MAGIC, VERSION, len(header), zlib.crc32(header.encode())))
         file.write(header.encode())
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(final)
+    outputs.put_in_place(partial, path)
 
 
 def _list_sections(graph: Adjacency) -> Sections:
@@ -126,23 +118,6 @@ def label_sections(given: Labels | None) -> Sections:
 
 def _in_parts(array: NDArray[Any]) -> list[NDArray[Any]]:
     return np.split(array, range(_BLOCK, len(array), _BLOCK))
-
-
-@contextlib.contextmanager
-def scratch_beside(path: Path) -> Iterator[Path]:
-    """A folder on the same disk, which only a kill can leave behind. The next write says so."""
-    final = path.resolve()
-    stem = final.name[:200]
-    folder = final.with_name(f"{stem}.{os.urandom(4).hex()}.partial")
-    for left in final.parent.glob(f"*{glob.escape(stem)}.????????.partial"):
-        _log.warning("%s is from another write of this store. If none is running, delete it.", left)
-    try:
-        folder.mkdir()
-        yield folder
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Nothing was changed.") from None
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def open_store(path: Path) -> Oracle:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from oracles import outputs
 from oracles.backends import store
 from oracles.backends.mapped import StoreBackend
 from oracles.errors import InputError
@@ -16,7 +17,7 @@ from oracles.files.limits import Limits
 from oracles.files.reading import read_graph
 from oracles.files.source import Options
 from oracles.files.spilling import LEAST_MEMORY, Scratch
-from oracles.oracle import Oracle
+from oracles.oracle import Oracle, inputs_of
 
 
 def convert_on_disk(
@@ -32,7 +33,7 @@ def convert_on_disk(
     """A format that must be held whole is read in memory, within half the cap."""
     cap = _size(memory)
     within = Limits.given({"memory": cap / 2, **(limits or {})})
-    with store.scratch_beside(target) as folder:
+    with outputs.scratch_beside(target) as folder:
         logging.getLogger("oracles").warning(
             "Working in %s. Only a kill leaves that behind, and it is then safe to delete.", folder
         )
@@ -40,6 +41,7 @@ def convert_on_disk(
             given = Options(**options, progress=progress, limits=within, spill=scratch.arcs)
             graph = read_graph(path, format, given)
     if not isinstance(graph.backend, StoreBackend):
+        outputs.check([target], inputs_of(graph))
         store.write_store(graph, target, True, progress)
     return graph
 

@@ -109,21 +109,21 @@ class SqlBackend(FunctionBackend):
         if table.slot is not None or offsets is not None:
             functions[Kind.RANDOM_EDGE] = self._random_edges
         super().__init__(facts, functions)
-        self._table, self._offsets, self.database = table, offsets, table.database
+        self.table, self._offsets, self.database = table, offsets, table.database
         self._unseen = table.slot is None and offsets is None
 
     def close(self) -> None:
-        self._table.database.close()
+        self.table.database.close()
 
     def _degrees(self, v: Ints) -> Ints:
-        found, counts = self._table.degrees(self._wanted(v))
+        found, counts = self.table.degrees(self._wanted(v))
         return np.append(counts, 0)[_places(found, v)]
 
     def _lists(self, v: Ints) -> tuple[Ints, Ints, Floats]:
-        arcs = self._table.arcs(self._wanted(v)).c
-        u, targets, weights, places = self._table.columns(sa.select(*arcs), "iifi")
+        arcs = self.table.arcs(self._wanted(v)).c
+        u, targets, weights, places = self.table.columns(sa.select(*arcs), "iifi")
         if len(targets) and targets.min() < 0:
-            raise BackendError(f"{self._table.database.name} holds the vertex {targets.min()}.")
+            raise BackendError(f"{self.table.database.name} holds the vertex {targets.min()}.")
         order = np.lexsort((places, u))
         return u[order], targets[order], weights[order]
 
@@ -141,7 +141,7 @@ class SqlBackend(FunctionBackend):
     def _random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
         if not self.facts.edge_count:
             return np.full(count, -1), np.full(count, -1)
-        table, slots = self._table, random_slots(rng, 2 * self.facts.edge_count, count)
+        table, slots = self.table, random_slots(rng, 2 * self.facts.edge_count, count)
         if self._offsets is not None:
             u = self._offsets.searchsorted(slots, side="right") - 1
             return u, self._entries(u, slots - self._offsets[u])[0]
@@ -153,7 +153,7 @@ class SqlBackend(FunctionBackend):
 
     def _wanted(self, v: Ints) -> Ints | None:
         if self._unseen:
-            self._table.check_range(self.facts.n)
+            self.table.check_range(self.facts.n)
             self._unseen = False
         distinct = np.unique(v)
         return None if len(distinct) == self.facts.n else distinct

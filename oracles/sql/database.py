@@ -12,6 +12,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql
 
+from oracles import outputs
 from oracles.errors import BackendError, InputError
 from oracles.protocol import Ints
 from oracles.urls import without_password
@@ -43,7 +44,7 @@ class Database:
     def __init__(self, address: str | Path, *, writing: bool) -> None:
         is_file = isinstance(address, Path)
         url = sa.URL.create("sqlite", database=str(address)) if is_file else _parsed(str(address))
-        self._url, self._writing = url, writing
+        self._writing = writing
         shown = url.set(query={}).render_as_string()
         self.name = f"sqlite:///{address}" if is_file else without_password(shown)
         self.settings = {k: _setting(k, x) for k, x in url.query.items() if k in _SETTINGS}
@@ -51,6 +52,7 @@ class Database:
         self.dialect = url.get_backend_name()
         if self.dialect not in ("postgresql", "sqlite"):
             raise InputError(f"{self.name}: the URL must start with postgresql:// or sqlite://.")
+        self.file = sqlite_file(address)
         with self.guard():
             self._engine = _engine(url.difference_update_query(_SETTINGS), writing)
             self.connection = self._engine.connect()
@@ -67,16 +69,26 @@ class Database:
             self.connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{_LOCK_SECONDS}s'")
 
     def make_way_for(self, address: str) -> None:
-        """Start a new snapshot if the address may be this database, which the old would block."""
-        urls = self._url, _parsed(address)
-        if self.dialect == "sqlite":
-            places: Any = {Path(x.database or "").resolve() for x in urls}
-        else:
-            places = {x.database or x.username for x in urls}
-        if len(places) == 1:
+        """Start a new snapshot if the address is this SQLite file, which the old would block."""
+        if self.file and (other := sqlite_file(address)) and outputs.same_file(self.file, other):
             with self.guard():
                 self.connection.rollback()
                 self._begin()
+
+    def is_same(self, other: Database) -> bool:
+        """Whether both are one database, whatever their addresses."""
+        if self.file or other.file:
+            return bool(self.file and other.file and outputs.same_file(self.file, other.file))
+        which = sa.select(sa.func.pg_postmaster_start_time(), sa.func.current_database())
+        return self.rows(which) == other.rows(which)
+
+    def identity(self, table: Any) -> object:
+        """Equal for two names of one table in this database."""
+        if self.dialect == "sqlite":
+            return table.name.encode().lower()  # It ignores the case of ASCII letters.
+        quoted = self.connection.dialect.identifier_preparer.quote_identifier
+        name = ".".join(map(quoted, filter(None, [table.schema, table.name]))).replace("%%", "%")
+        return self.rows(sa.select(sa.cast(sa.func.to_regclass(name), postgresql.OID)))
 
     @contextlib.contextmanager
     def guard(self) -> Iterator[None]:
@@ -143,6 +155,14 @@ def own_tables(
         sa.Table(f"{name}_labels", metadata, labels, sa.Column("label", sa.Text), quote=True),
         sa.Table(f"{name}_facts", metadata, sa.Column("proptest", sa.Text), quote=True),
     )
+
+
+def sqlite_file(address: str | Path) -> Path | None:
+    if isinstance(address, Path):
+        return address.absolute()
+    url = _parsed(address)
+    named = url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:")
+    return Path(str(url.database)).absolute() if named else None
 
 
 def _parsed(address: str) -> sa.URL:

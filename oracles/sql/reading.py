@@ -17,7 +17,7 @@ from oracles.building import check_room
 from oracles.errors import BackendError, InputError
 from oracles.files.tables.columns import chosen_columns, typed_columns
 from oracles.labels import LazyLabels, decoded
-from oracles.oracle import Oracle
+from oracles.oracle import Oracle, read_from
 from oracles.protocol import Facts, Ints
 from oracles.sql.backend import EdgeTable, SqlBackend
 from oracles.sql.database import VERSION, Database, own_tables
@@ -35,9 +35,9 @@ def open_table(address: str | Path, given: dict[str, Any]) -> Oracle:
                 f"{database.name} has no table {name!r}. It has: {', '.join(tables) or 'none'}. "
                 "Name one with ?table= in the URL."
             )
-        if f"{name}_facts" in tables and "proptest" in _types(database, schema, f"{name}_facts"):
-            return _own(database, schema, name)
-        return _foreign(database, schema, name, settings)
+        own = f"{name}_facts" in tables and "proptest" in _types(database, schema, f"{name}_facts")
+        graph = _own(database, schema, name) if own else _foreign(database, schema, name, settings)
+        return read_from(graph, database.file) if database.file else graph
     except BaseException:
         database.close()
         raise

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -10,17 +11,34 @@ import attrs
 import numpy as np
 import sqlalchemy as sa
 
-from oracles.errors import InputError
+from oracles import outputs
+from oracles.errors import BackendError, InputError
 from oracles.labels import stored_labels
-from oracles.oracle import Oracle
-from oracles.sql.backend import SqlBackend
-from oracles.sql.database import VERSION, Database, own_tables
+from oracles.oracle import Oracle, inputs_of
+from oracles.sql.backend import EdgeTable, SqlBackend
+from oracles.sql.database import VERSION, Database, own_tables, sqlite_file
 
 _ROWS = 2**16
 _LONGEST_NAME = 54  # PostgreSQL cuts names at 63 bytes, and the longest suffix takes 9.
 
 
 def write_tables(
+    oracle: Oracle, address: str, replace: bool, progress: Callable[[int, int], None] | None
+) -> None:
+    """Other tables of the database that the graph came from may be written, but not its own."""
+    file = sqlite_file(address)
+    if file and not isinstance(oracle.backend, SqlBackend):
+        outputs.check_apart(file, inputs_of(oracle))
+    new = file and not os.path.lexists(file)
+    try:
+        _write(oracle, address, replace, progress)
+    except BaseException:
+        if file and new and file.is_file() and not file.stat().st_size:
+            file.unlink()
+        raise
+
+
+def _write(
     oracle: Oracle, address: str, replace: bool, progress: Callable[[int, int], None] | None
 ) -> None:
     graph, labels = oracle.read(), stored_labels(oracle.labels)
@@ -39,7 +57,8 @@ def write_tables(
         if len(name.encode()) > _LONGEST_NAME or "\0" in name:
             raise InputError(f"A table's name may have up to {_LONGEST_NAME} bytes, and no NUL.")
         arcs, names, about = own_tables(schema, name, weighted=weighted)
-        _make_room(database, [arcs, names, about], replace)
+        source = oracle.backend.table if isinstance(oracle.backend, SqlBackend) else None
+        _make_room(database, [arcs, names, about], replace, source)
         with database.guard():
             arcs.metadata.create_all(database.connection, checkfirst=False)
             columns = [graph.sources, graph.targets, *([graph.weights] if weighted else [])]
@@ -58,17 +77,42 @@ def write_tables(
         database.close()
 
 
-def _make_room(database: Database, tables: list[sa.Table], replace: bool) -> None:
+def _make_room(
+    database: Database, tables: list[sa.Table], replace: bool, source: EdgeTable | None
+) -> None:
     with database.guard():
         inspector = sa.inspect(database.connection)
         taken = [table for table in tables if inspector.has_table(table.name, table.schema)]
-        if taken and not replace:
+        if not taken:
+            return
+        source = source if source and database.is_same(source.database) else None
+        if source and any(database.identity(x) in _identities(source) for x in taken):
+            raise _destroying(database, source)
+        if not replace:
             raise InputError(
                 f"{database.name} already has a table {taken[0].name!r}. Pass --replace to drop "
                 "it, or name another with ?table= in the URL."
             )
         for table in taken:
             table.drop(database.connection)
+    if source and database.file:  # SQLite, unlike PostgreSQL, drops a table from under a view.
+        try:
+            database.rows(sa.select(source.source).limit(0))
+        except BackendError:
+            raise _destroying(database, source) from None
+
+
+def _identities(source: EdgeTable) -> list[object]:
+    read = source.source.table
+    tables = [read] if source.slot is None else own_tables(read.schema, read.name)
+    return [source.database.identity(table) for table in tables]
+
+
+def _destroying(database: Database, source: EdgeTable) -> outputs.OutputError:
+    return outputs.OutputError(
+        f"Writing there would destroy the input, {source.source.table.name!r} in {database.name}. "
+        "Nothing was changed. Name another table with ?table= in the URL."
+    )
 
 
 def _fill(

@@ -13,7 +13,7 @@ from typing import Any
 import attrs
 
 from oracles.errors import InputError
-from oracles.oracle import Oracle
+from oracles.oracle import Oracle, inputs_of
 from oracles.protocol import Facts
 from proptest.auditing import blame, measuring, summary, tuning
 from proptest.auditing.cases import Dials, Space
@@ -92,7 +92,12 @@ def audit(
                 partial = True
         audits.append(one.summary(given, partial))
     return Report(
-        seed=seed, effort=effort, false_alarm=false_alarm, partial=partial, audits=tuple(audits)
+        seed=seed,
+        effort=effort,
+        false_alarm=false_alarm,
+        partial=partial,
+        audits=tuple(audits),
+        inputs=inputs_of(oracle),
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 
+from oracles import outputs
 from oracles.errors import InputError
 from proptest.auditing import tuning, versioned
 from proptest.core.frozen import imported
@@ -320,6 +321,7 @@ class Report:
     audits: tuple[Audit, ...]
     # An older report is saved as what it is, since its figures came from that version's method.
     _version: int = VERSION
+    _inputs: tuple[Path, ...] = attrs.field(default=(), eq=False)
 
     @property
     def violations(self) -> tuple[Violation, ...]:
@@ -371,7 +373,7 @@ class Report:
                 f"A report cannot be saved as {Path(path).suffix}. End the name in .html, .json "
                 "or .txt."
             )
-        Path(path).write_text(form(), encoding="utf-8", errors="backslashreplace")
+        outputs.write(path, form(), self._inputs)
 
     def __repr__(self) -> str:
         return str(_renderer("terminal:render")(self))

@@ -8,6 +8,8 @@ from typing import Any
 import click
 
 import proptest
+from oracles import outputs
+from oracles.oracle import inputs_of
 from proptest.cli import console, executors
 from proptest.core.registry import resolve
 
@@ -58,10 +60,12 @@ def audit(
     pinned = {key: rest.pop(key) for key in ("eps", "delta", "fallback")}
     fixed = console.settings(pairs, rest.pop("distance"))
     fixed |= {key: value for key, value in pinned.items() if value is not None}
-    console.need_writable(html)
+    outputs.check([html])
     with console.quiet_stdout(), executors.executor(jobs, scheduler) as executor:
-        points = graph is not None and resolve(names[0]).solves.reads == "distances"
+        chosen = [resolve(name) for name in names]  # Which makes their files inputs.
+        points = chosen[0].solves.reads == "distances"
         oracle = None if graph is None else console.open_graph(graph, rest, points=points)
+        outputs.check([html], inputs_of(oracle))
         report = proptest.audit(
             names,
             seed=seed,
@@ -74,6 +78,6 @@ def audit(
         )
     click.echo(report.to_json() if as_json else repr(report))
     if html:
-        html.write_text(report.to_html(), encoding="utf-8", errors="backslashreplace")
+        outputs.write(html, report.to_html(), inputs_of(oracle))
         console.notice(f"Wrote {html}.")
     return 1 if report.violations else 130 if report.partial else 0

@@ -14,6 +14,8 @@ import click
 
 import oracles
 import proptest
+from oracles import outputs
+from oracles.oracle import inputs_of
 from oracles.urls import is_url, without_password
 from oracles.wording import counted
 from proptest.blocks import searches
@@ -138,15 +140,11 @@ def profile(
 ) -> None:
     """Estimate a graph's usual figures, with intervals that all hold at once."""
     oracle = console.open_graph(graph, reading)
+    outputs.check([html or None], inputs_of(oracle))
     found = proptest.profile(oracle, eps=eps, delta=delta, seed=seed, budget=budget)
     console.emit(found.to_dict()) if as_json else click.echo(repr(found))
     if html:
-        try:
-            found.save(html)
-        except OSError as error:
-            raise proptest.InputError(
-                f"Cannot write {html}: {error.strerror}. Name another place."
-            ) from error
+        found.save(html)
 
 
 @cli.command()

@@ -5,11 +5,9 @@ from __future__ import annotations
 import contextlib
 import json
 import logging
-import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -67,12 +65,6 @@ def open_graph(location: str, reading: dict[str, Any], *, points: bool = False) 
         graph = oracles.load(location, progress=advance, **reading)
     click.get_current_context().call_on_close(graph.close)
     return graph
-
-
-def need_writable(path: Path | None) -> None:
-    """Asked before long work, which would otherwise be lost."""
-    if path and not os.access(path.resolve().parent, os.W_OK | os.X_OK):
-        raise oracles.InputError(f"Cannot write {path}. Choose a folder that exists.")
 
 
 def notice(text: str) -> None:

@@ -9,12 +9,13 @@ from typing import Any
 import click
 
 import proptest
+from oracles import outputs
+from oracles.oracle import inputs_of
 from oracles.urls import without_password
 from proptest.cli import console, executors
 from proptest.core.registry import resolve
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
-_PICTURES = ".png", ".pdf", ".svg"
 
 
 @click.command()
@@ -83,11 +84,13 @@ def sweep(
 
     sizes = _values(*n) or [10**6]
     with console.quiet_stdout(), executors.executor(jobs, scheduler) as executor:
-        points = resolve(names[0]).solves.reads == "distances"
+        chosen = [resolve(name) for name in names]
+        points = chosen[0].solves.reads == "distances"
         graphs: list[Any] = [console.open_graph(x, rest, points=points) for x in files]
+        outputs.check([out, plot], inputs_of(*graphs))
         graphs += [OfFamily(x, size, members, truth) for x in families for size in sizes]
         found = proptest.sweep(
-            names,
+            chosen,
             graphs,
             runs=runs,
             seed=seed,
@@ -105,10 +108,7 @@ def sweep(
         found.save(out)
         console.notice(f"Wrote {out}.")
     if plot and found.rows:
-        from matplotlib.figure import Figure
-
-        found.plot((figure := Figure(layout="constrained")).subplots())
-        figure.savefig(plot)
+        found.save(plot)
         console.notice(f"Wrote {plot}.")
     return 130 if found.partial else 0
 
@@ -132,9 +132,9 @@ def _number(value: Any) -> Any:
 
 
 def _check_outputs(out: Path | None, plot: Path | None) -> None:
-    from proptest.experiments.table import SUFFIXES
+    from proptest.experiments.table import PICTURES, TABLES
 
-    for path, suffixes in (out, SUFFIXES), (plot, _PICTURES):
-        console.need_writable(path)
+    outputs.check([out, plot])
+    for path, suffixes in (out, TABLES), (plot, PICTURES):
         if path and path.suffix.lower() not in suffixes:
             raise click.UsageError(f"The name {path} must end in {' or '.join(suffixes)}.")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from oracles import outputs
 from oracles.errors import InputError
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import unknown
@@ -81,6 +82,7 @@ def _script(path: Path) -> types.ModuleType:
     """Run a file as a module that stays out of sys.modules, so its functions pickle by value."""
     module = types.ModuleType(f"<{path.name}>")
     module.__file__ = str(path)
+    outputs.SCRIPTS.add(path.absolute())
     if (folder := str(path.resolve().parent)) not in sys.path:
         sys.path.append(folder)  # For the modules beside it.
     sys.modules[module.__name__] = module  # dataclasses looks a class's module up.

@@ -13,6 +13,7 @@ import attrs
 import numpy as np
 
 from oracles.errors import InputError, whole_number
+from oracles.oracle import inputs_of
 from proptest.auditing.subject import below_floor
 from proptest.auditing.workers import checked_executor, packed, submitted
 from proptest.core.declaration import Algorithm
@@ -114,6 +115,7 @@ def sweep(
         notes=tuple(dict.fromkeys(notes)),
         seed=seed,
         partial=len(rows) < len(planned),
+        inputs=inputs_of(*{row.source.oracle for row in planned}),
     )
 
 

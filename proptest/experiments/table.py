@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import decimal
+import io
 import os
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from oracles import outputs
 from oracles.errors import InputError
 from oracles.wording import counted, significant
 from proptest.core.guarantees import figure, span
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Row = Mapping[str, Any]
-SUFFIXES = ".csv", ".tex"
+TABLES, PICTURES = (".csv", ".tex"), (".png", ".pdf", ".svg")
 
 
 def _timeless(rows: Sequence[Row]) -> list[Row]:
@@ -60,6 +62,7 @@ class Sweep:
     notes: tuple[str, ...]
     seed: int
     partial: bool = False
+    _inputs: tuple[Path, ...] = attrs.field(default=(), eq=False)
 
     def to_pandas(self) -> Any:
         """The rows as a `pandas.DataFrame`."""
@@ -70,20 +73,31 @@ class Sweep:
         return pd.DataFrame(list(self.rows))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the table, in UTF-8.
+        """Write the table, in UTF-8, or the plot.
 
         Args:
             path: A name that ends in ``.csv`` gets every column in full. Text that a spreadsheet
                 would run as a formula gets an apostrophe in front. One that ends in ``.tex`` gets
-                the printed table as a ``tabular``, which needs no package.
+                the printed table as a ``tabular``, which needs no package. ``.png``, ``.pdf`` and
+                ``.svg`` get what `plot` draws by default.
         """
-        if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
-            raise InputError(f"A sweep cannot be saved as {Path(path).name}. Use .csv or .tex.")
-        latex = suffix == ".tex"
-        text = (
-            tables.as_latex(*self._table(), self._remarks()) if latex else tables.as_csv(self.rows)
-        )
-        Path(path).write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+        if (suffix := Path(path).suffix.lower()) not in TABLES + PICTURES:
+            raise InputError(
+                f"A sweep cannot be saved as {Path(path).name}. Use .csv or .tex for the table, "
+                "and .png, .pdf or .svg for the plot."
+            )
+        outputs.write(path, self._saved_as(suffix), self._inputs)
+
+    def _saved_as(self, suffix: str) -> str | bytes:
+        if suffix == ".csv":
+            return tables.as_csv(self.rows)
+        if suffix == ".tex":
+            return tables.as_latex(*self._table(), self._remarks())
+        from matplotlib.figure import Figure
+
+        self.plot((drawn := Figure(layout="constrained")).subplots())
+        drawn.savefig(file := io.BytesIO(), format=suffix[1:])
+        return file.getvalue()
 
     def plot(self, axes: Axes | None = None, *, x: str | None = None, y: str | None = None) -> Axes:
         """Draw error against queries, so that algorithms compare at equal error.

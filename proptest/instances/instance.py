@@ -6,12 +6,12 @@ import copy
 import functools
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
+from oracles import outputs
 from oracles.adjacency import by_pairs
 from oracles.oracle import Oracle
 from oracles.protocol import Backend, Facts, Kind
@@ -130,7 +130,7 @@ class Instance:
             rows, header = [(*e, w) for e, w in zip(rows, every, strict=True)], f"{header} weight"
         title = printable(repr(self)).replace("\n", "\\n")
         lines = [f"# {title}", header, *(" ".join(map(str, row)) for row in rows)]
-        Path(path).write_text("\n".join(lines) + "\n", encoding="utf-8")
+        outputs.write(path, "\n".join(lines) + "\n")
 
     def __repr__(self) -> str:
         return call_for(self.problem, self.recipe)

@@ -184,10 +184,20 @@ def test_both_ends_of_a_symmetric_table_agree_on_the_weight(database, sql, facts
 
 def test_converting_within_one_database(database, sql, cli):
     sql(database, "CREATE TABLE edges (u int, v int)", "INSERT INTO edges VALUES (0, 1), (1, 2)")
-    for target in [f"{database}?table=copy"], [database, "--replace"]:
-        assert cli("convert", database, *target)[0] == 0
-        with oracles.load(target[0]) as graph:
+    sql(database, "CREATE VIEW seen AS SELECT * FROM edges")
+    copy = f"{database}?table=copy"
+    for flags in [], ["--replace"]:
+        assert cli("convert", database, copy, *flags)[0] == 0
+        with oracles.load(copy) as graph:
             assert labelled_edges(graph) == labelled_edges(PATH)
+    if database.startswith("sqlite"):
+        spelt = [(database, f"{database}?table=EDGES"), (f"{database}?table=seen", database)]
+    else:
+        spelt = [(database, f"{database}?table=public.edges")]
+    for source, target in (database, database), (copy, f"{copy}_facts"), *spelt:
+        status, _, notices = cli("convert", source, target, "--replace")
+        assert (status, "would destroy the input" in notices) == (2, True)
+    assert sql(database, "SELECT * FROM seen") == [(0, 1), (1, 2)]
 
 
 def test_schemas_materialized_views_and_odd_types(postgres, sql):

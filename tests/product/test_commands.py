@@ -56,7 +56,7 @@ def test_a_rejection_is_an_answer_and_keeps_its_labels_through_the_store(cli, gr
         ("info GRAPH --format dots", 2, "Unknown format"),
         ("info GRAPH --columns 1,7", 2, "no column '7'"),
         ("info .", 2, "Cannot read"),
-        ("convert GRAPH GRAPH", 2, "is not a store"),
+        ("convert GRAPH GRAPH", 2, "would destroy the input"),
         ("audit components --html absent/page.html", 2, "Cannot write"),
         ("audit components --jobs 0", 2, "--jobs"),
     ],
