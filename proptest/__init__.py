@@ -10,7 +10,7 @@ from proptest import blocks, problems
 from proptest.core.answers import Estimate, Witness
 from proptest.core.curves import Curve
 from proptest.core.declaration import Algorithm, Fallback, declare
-from proptest.core.errors import BudgetExceeded, ModelViolation, VacuousWarning
+from proptest.core.errors import BudgetExceeded, ModelViolation, TooLarge, VacuousWarning
 from proptest.core.graph import Graph
 from proptest.core.guarantees import Absolute, Additive, Factor, OneSided, Relative, TwoSided
 from proptest.core.models import (
@@ -63,6 +63,7 @@ __all__ = [
     "Report",
     "Result",
     "Sweep",
+    "TooLarge",
     "TwoSided",
     "VacuousWarning",
     "Witness",

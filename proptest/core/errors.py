@@ -41,6 +41,14 @@ class ProblemError(InputError):
     """A problem or one of its families failed, or the two contradict each other."""
 
 
+class TooLarge(InputError):
+    """Raise this in a problem's `holds`, `edits` or `exact`, on a graph that it cannot afford.
+
+    An audit then keeps to smaller graphs, and says which. A run that wanted the exact answer ends
+    with this error.
+    """
+
+
 class VacuousWarning(UserWarning):
     """No graph of this size can be ε-far, so acceptance rules nothing out."""
 

@@ -12,7 +12,7 @@ from oracles.oracle import Oracle
 from proptest.core.answers import Witness
 from proptest.core.curves import Curve
 from proptest.core.distances import Distance
-from proptest.core.errors import ProblemError
+from proptest.core.errors import DeclarationError, ProblemError, TooLarge
 from proptest.core.frozen import by_reference, freeze
 from proptest.core.parameters import Option, Parameters
 
@@ -46,8 +46,12 @@ class Property(Problem):
     """A yes-or-no question about a graph, which a tester answers.
 
     A member is a graph that has the property. An edit is the insertion or deletion of one edge. All
-    fields are keywords, and `name`, `adjective`, `holds` and `edits` are required. A function of
-    ``(graph, p)`` gets the whole graph as an `Adjacency`, and the `Parameters`.
+    fields are keywords, and `name`, `adjective` and `holds` are required, with `edits` or
+    `hereditary`. A function of ``(graph, p)`` gets the whole graph as an `Adjacency`, and the
+    `Parameters`. It may raise `TooLarge`.
+
+    `hereditary` and `unions` are traits: they let the truth of a huge graph follow from that of its
+    small parts. Each is checked on small graphs before it is trusted.
 
     Attributes:
         name: What reports call it.
@@ -56,6 +60,10 @@ class Property(Problem):
         edits: A function of ``(graph, p)`` that gives the edits needed to make it one, or a
             certified lower bound on them.
         exact_edits: Whether `edits` gives the number itself.
+        hereditary: Whether a member stays one when a vertex is deleted. The edits of disjoint parts
+            then add up, and without `edits` they are found from `holds` by brute force. For a gap
+            problem it must be true of the weaker property too.
+        unions: Whether members side by side, with no edge between them, make a member.
         distance: The name of the `Distance` that its testers and instances use unless they name
             another. It is "bounded-degree" by default.
         relaxed: For a gap problem, a function of `p` that gives the adjective of the weaker
@@ -76,8 +84,8 @@ class Property(Problem):
         promise: A function of ``(graph, p)`` that says whether the graph is a legal input. Audits
             and strategies leave out plain graphs that are not. A run does not check it.
         assumes: A function of `p` that puts the promise in words, for results.
-        random_family: Whether small random graphs join the families, under the name "random", as
-            they do by default.
+        random_family: Whether graphs of our own making join the families, as they do by default:
+            compositions, and small random graphs under the name "random".
         relabel: Whether instances may have their vertices renumbered and their lists reordered. A
             problem about ids needs False.
 
@@ -96,14 +104,30 @@ class Property(Problem):
 
     adjective: str
     holds: Callable[[Adjacency, Parameters], bool]
-    edits: Callable[[Adjacency, Parameters], int]
+    edits: Callable[[Adjacency, Parameters], int] | None = None
     exact_edits: bool = False
+    hereditary: bool = False
+    unions: bool = False
     distance: Distance = attrs.field(default=Distance.BOUNDED_DEGREE, converter=_distance)
     relaxed: Callable[[Parameters], str] | None = None
     most_edits: Callable[[Parameters], int] | None = None
     witness: Callable[[Adjacency, Parameters], Witness] | None = None
     check_witness: Callable[[Oracle, Witness, Parameters], bool] | None = None
     witness_kinds: Sequence[str] = ()
+
+    def __attrs_post_init__(self) -> None:
+        if self.edits:
+            return
+        if not self.hereditary:
+            raise DeclarationError(
+                f"The property {self.name} needs edits=, a function that bounds the edge changes "
+                "needed from below. If it survives deleting vertices, hereditary=True will do."
+            )
+        if self.exact_edits or self.relaxed or not self.relabel or self.reads == "weights":
+            raise DeclarationError(
+                f"The edits of {self.name} cannot be found from `holds`, since it has exact_edits, "
+                "relaxed, relabel=False or weights. Give it edits=."
+            )
 
     def said(self, p: Parameters) -> str:
         """The `adjective`, with the options filled in.
@@ -127,7 +151,11 @@ class Quantity(Problem):
     """A number, 0 or more, that a graph determines, and that an estimator approximates.
 
     All fields are keywords, and `name`, `noun` and `exact` are required. A function of
-    ``(graph, p)`` gets the whole graph as an `Adjacency`, and the `Parameters`.
+    ``(graph, p)`` gets the whole graph as an `Adjacency`, and the `Parameters`. It may raise
+    `TooLarge`.
+
+    `additive` and `averaged` are traits: they let the value of a huge graph follow from those of
+    its small components. Each is checked on small graphs before it is trusted.
 
     No small sample can give a relative error on a value near 0, so a quantity may have a floor. The
     guarantee `Relative` then allows an error of ε·max(truth, floor). A plain floor only loosens the
@@ -138,6 +166,8 @@ class Quantity(Problem):
         name: What reports call it.
         noun: Names the number in a sentence, as "the number of leaves".
         exact: A function of ``(graph, p)`` that gives the true value.
+        additive: Whether the value is the sum of the components' values, as a count is.
+        averaged: Whether it is their mean, weighted by their sizes, as a mean over vertices is.
         floor: A function of `p` that gives the floor. Without it the floor is 0.
         floor_promised: Whether the floor is promised. Audits then leave out graphs below it, and a
             sampled answer below it comes with a warning.
@@ -157,8 +187,8 @@ class Quantity(Problem):
         promise: A function of ``(graph, p)`` that says whether the graph is a legal input. Audits
             and strategies leave out plain graphs that are not. A run does not check it.
         assumes: A function of `p` that puts the promise in words, for results.
-        random_family: Whether small random graphs join the families, under the name "random", as
-            they do by default. They never do for a metric.
+        random_family: Whether inputs of our own making join the families, as they do by default:
+            compositions, and small random graphs under the name "random".
         relabel: Whether instances may have their vertices renumbered and their lists reordered. A
             problem about ids needs False.
 
@@ -176,6 +206,8 @@ class Quantity(Problem):
 
     noun: str
     exact: Callable[[Any, Parameters], float | Curve]
+    additive: bool = False
+    averaged: bool = False
     floor: Callable[[Parameters], float] | None = None
     floor_promised: bool = False
     floor_option: str | None = None
@@ -205,6 +237,11 @@ def consult(problem: Problem, callback: str, graph: str, *arguments: object) -> 
         return getattr(problem, callback)(*arguments)
     except MemoryError:
         raise
+    except TooLarge as error:
+        raise TooLarge(
+            f"`{callback}` of the problem {problem.name} cannot afford {graph}"
+            f"{f' ({error})' * bool(str(error))}. Use a smaller one, or run with fallback=False."
+        ) from error
     except Exception as error:
         raise ProblemError(
             f"`{callback}` of the problem {problem.name} raised {type(error).__name__}: {error}, "

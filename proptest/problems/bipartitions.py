@@ -87,6 +87,8 @@ bipartite = Property(
     adjective="bipartite",
     holds=lambda graph, p: not len(_odd_roots(graph)),
     edits=_deletions,
+    hereditary=True,
+    unions=True,
     # Some split cuts half the edges.
     most_edits=lambda p: most_edges(p) // 2,
     witness=_odd_cycle,
@@ -137,6 +139,7 @@ biclique = Property(
     distance="dense",
     holds=lambda graph, p: not _odd_triple(graph),
     edits=_changes,
+    hereditary=True,
     # Random sides get half the pairs right.
     most_edits=lambda p: p.n * (p.n - 1) // 4,
     witness=lambda graph, p: Witness("odd triple", _odd_triple(graph)),

@@ -33,6 +33,8 @@ cycle_free = Property(
     adjective="cycle-free",
     holds=lambda graph, p: not _surplus(graph, p),
     edits=_surplus,
+    hereditary=True,
+    unions=True,
     exact_edits=True,
     most_edits=_most_surplus,
     families="proptest.instances.cycles:CYCLE_FREE",
@@ -71,6 +73,8 @@ triangle_free = Property(
     adjective="triangle-free",
     holds=lambda graph, p: not any(map(len, exact.triangle_batches(graph))),
     edits=_packing,
+    hereditary=True,
+    unions=True,
     # Some cut holds half the edges, and is bipartite.
     most_edits=lambda p: most_edges(p) // 2,
     witness=_triangle,
@@ -90,6 +94,7 @@ triangles = Quantity(
     name="triangles",
     noun="the number of triangles",
     exact=lambda graph, p: sum(map(len, exact.triangle_batches(graph))),
+    additive=True,
     options={
         "min_triangles": Option(
             default=1,

@@ -14,6 +14,7 @@ components = Quantity(
     name="components",
     noun="the number of components",
     exact=lambda graph, p: exact.component_count(graph),
+    additive=True,
     families="proptest.instances.quantities:COMPONENTS",
 )
 """The number of connected components, of which an isolated vertex is one.
@@ -28,6 +29,7 @@ mst_weight = Quantity(
     noun="the minimum spanning forest's weight",
     reads="weights",
     exact=lambda graph, p: exact.forest_weight(graph),
+    additive=True,
     # What a spanning tree must weigh, so that the error is relative on connected graphs.
     floor=lambda p: (p.n - 1) * p.weight_range[0],
     families="proptest.instances.quantities:MST_WEIGHT",
@@ -68,6 +70,7 @@ average_degree = Quantity(
     noun="the average degree, 2m/n",
     reads="degrees",
     exact=lambda graph, p: 2 * graph.edge_count / graph.n,
+    averaged=True,
     floor=lambda p: 2 * _min_edges(p) / max(1, p.n),
     floor_promised=True,
     assumes=_edge_floor,
@@ -103,6 +106,7 @@ matching = Quantity(
     noun="the size of a maximal matching",
     exact=_greedy_size,
     bracket=_all_maximal,
+    additive=True,
     families="proptest.instances.quantities:MATCHING",
 )
 """The number of edges in a maximal matching, which is at least half that of a maximum one.

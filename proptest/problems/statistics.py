@@ -28,6 +28,7 @@ clustering = Quantity(
     name="clustering",
     noun="the mean local clustering coefficient (0 at a degree below 2)",
     exact=lambda graph, p: wedge_sums(graph)[0] / graph.n,
+    averaged=True,
     families="proptest.instances.statistics:CLUSTERING",
 )
 """The mean, over all vertices, of the share of a vertex's pairs of neighbours that are adjacent.
@@ -71,6 +72,7 @@ degree_distribution = Quantity(
     reads="degrees",
     curve=True,
     exact=lambda graph, p: share_at_most(*np.unique(graph.degrees, return_counts=True)),
+    averaged=True,
     families="proptest.instances.statistics:DEGREE_DISTRIBUTION",
 )
 """The `Curve` of the share of vertices whose degree is at most k.
@@ -93,6 +95,7 @@ degree_tail = Quantity(
     reads="degrees",
     curve=True,
     exact=lambda graph, p: count_at_least(*np.unique(graph.degrees, return_counts=True)),
+    additive=True,
     options={
         "share": Option(
             default=0.05,
