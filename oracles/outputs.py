@@ -15,6 +15,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from oracles.ending import unwinding
 from oracles.errors import InputError
 from oracles.urls import Location, as_path
 
@@ -89,16 +90,16 @@ def scratch_beside(path: Path) -> Iterator[Path]:
     final = _real(path)
     stem = final.name[:_STEM]
     folder = final.with_name(f"{stem}.{os.urandom(4).hex()}.partial")
-    try:
-        with _explained(path):
-            for left in final.parent.glob(f"*{glob.escape(stem)}.????????.partial"):
-                logging.getLogger("oracles").warning(
-                    "%s is from another write of this file. If none is running, delete it.", left
-                )
+    with unwinding(), _explained(path):
+        for left in final.parent.glob(f"*{glob.escape(stem)}.????????.partial"):
+            logging.getLogger("oracles").warning(
+                "%s is from another write of this file. If none is running, delete it.", left
+            )
+        try:
             folder.mkdir()
             yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def put_in_place(draft: Path, path: Path) -> None:

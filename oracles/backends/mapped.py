@@ -5,7 +5,7 @@ from __future__ import annotations
 import mmap
 import time
 import zlib
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +67,7 @@ class Pages:
         return self._cold
 
 
-class StoreBackend(ArrayBackend):
+class MappedBackend(ArrayBackend):
     """Checks that each answer is in range, and on a full read the checksums too."""
 
     def __init__(
@@ -77,7 +77,6 @@ class StoreBackend(ArrayBackend):
         arrays: dict[str, NDArray[Any]],
         checksums: dict[str, int],
         pages: Pages | None,
-        reopen: Callable[[Path], Any],
     ) -> None:
         offsets, targets = arrays["offsets"], arrays["targets"]
         lengths = {len(arrays.get(name, targets)) for name in ("targets", "ascending", "weights")}
@@ -87,11 +86,8 @@ class StoreBackend(ArrayBackend):
             raise ValueError
         ascending = Adjacency(offsets, arrays.get("ascending", targets))
         super().__init__(Adjacency(offsets, targets, arrays.get("weights")), facts, ascending)
-        self._path, self._arrays, self._checksums = path.resolve(), arrays, checksums
-        self._top, self._pages, self._reopen = facts.max_degree or 0, pages, reopen
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._reopen, (self._path,)
+        self._path, self._arrays, self._checksums = path, arrays, checksums
+        self._top, self._pages = facts.max_degree or 0, pages
 
     def arrays(self) -> Adjacency | None:
         columns = self._offsets, self._targets, self._weights
@@ -134,7 +130,7 @@ class StoreBackend(ArrayBackend):
             self._verify(*self._arrays)
         targets, weights = super().weighted_lists(v, degrees)
         self._in_weight_range(weights)
-        return self._vertices(targets), weights
+        return self._vertices(targets), weights.copy()  # A view would outlive a close.
 
     def one_degree(self, v: int) -> int:
         start, end = self._offset[v], self._offset[v + 1]
@@ -179,6 +175,9 @@ class StoreBackend(ArrayBackend):
         self.degrees(v)
         return super()._slots(v, i)
 
+    def label_numbers(self) -> Ints | None:
+        return self._arrays.get("label_numbers")
+
     def label_texts(self, vertices: Ints) -> Iterator[Hashable]:
         ends, texts = self._arrays["label_offsets"], self._arrays["label_texts"]
         for v in vertices.tolist():
@@ -196,11 +195,12 @@ class StoreBackend(ArrayBackend):
         self._expect(((weights >= facts.min_weight) & (weights <= facts.max_weight)).all())
 
     def _verify(self, *names: str) -> None:
-        for name in self._checksums.keys() & names:
-            if self._pages:
-                self._pages.fetch_all()
-            self._expect(zlib.crc32(self._arrays[name].data) == self._checksums[name])
-            del self._checksums[name]
+        for name in names:
+            if (checksum := self._checksums.get(name)) is not None:
+                if self._pages:
+                    self._pages.fetch_all()
+                self._expect(zlib.crc32(self._arrays[name].data) == checksum)
+                self._checksums.pop(name, None)  # Another thread may have been first.
 
     def _expect(self, sound: object) -> None:
         if not sound:

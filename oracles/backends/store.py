@@ -7,7 +7,7 @@ import json
 import mmap
 import struct
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +18,12 @@ from numpy.typing import NDArray
 from oracles import outputs
 from oracles.adjacency import Adjacency, offsets_of
 from oracles.backends.functions import stated_facts
-from oracles.backends.mapped import Pages, StoreBackend, damaged
+from oracles.backends.guarded import Guarded, overwritten
+from oracles.backends.mapped import MappedBackend, Pages, damaged
 from oracles.errors import FormatError, InputError
 from oracles.labels import LazyLabels, stored_labels
 from oracles.oracle import Oracle
-from oracles.protocol import Facts, Labels
+from oracles.protocol import Facts, Ints, Labels
 
 MAGIC = b"\x89PTGRAPH"
 VERSION = 1
@@ -121,11 +122,80 @@ def _in_parts(array: NDArray[Any]) -> list[NDArray[Any]]:
 
 
 def open_store(path: Path) -> Oracle:
+    return _StoreOracle(StoreBackend(path), name=path.name)
+
+
+@attrs.frozen
+class _Mapping:
+    """`mark` is the start of the file. It has the header's checksum, which covers the sections'."""
+
+    data: mmap.mmap
+    mark: bytes
+    backend: MappedBackend
+    has_texts: bool
+
+
+class StoreBackend(Guarded):
+    """Closing or pickling keeps only the path and the mark. A query then maps the file again, if it
+    still is the same store. The mapping goes once the last running query has let go of it."""
+
+    def __init__(self, path: Path) -> None:
+        opened = _mapped(path)
+        super().__init__(opened.backend)
+        self._path, self._mark, self._has_texts = path.resolve(), opened.mark, opened.has_texts
+        self._opened: _Mapping | None = opened
+
+    def current(self) -> MappedBackend:
+        if (opened := self._opened) is None:
+            if (opened := _mapped(self._path)).mark != self._mark:
+                raise overwritten(self._path)
+            self._opened = opened
+        data = opened.data
+        if data.size() != len(data) or data[: _PREFIX.size] != self._mark:
+            raise overwritten(self._path)
+        return opened.backend
+
+    def labels(self) -> Any:
+        if self._has_texts:
+            return LazyLabels(self.facts.n, self._label_texts)
+        return self.current().label_numbers()
+
+    def close(self) -> None:
+        self._opened = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_opened": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.current()
+
+    def _label_texts(self, vertices: Ints) -> Iterable[Hashable]:
+        return self.current().label_texts(vertices)
+
+
+class _StoreOracle(Oracle):
+    """Its labels lie in the mapping too, so they are fetched anew at each use."""
+
+    _backend: StoreBackend
+
+    @property
+    def labels(self) -> Labels | None:
+        return self._backend.labels() if self._given is None else self._given
+
+    @labels.setter
+    def labels(self, given: Labels | None) -> None:
+        self._given = given
+
+
+def _mapped(path: Path) -> _Mapping:
     try:
         with path.open("rb") as file:
             data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except ValueError:
+        raise FormatError(damaged(path, "is empty")) from None
     if hasattr(mmap, "MADV_RANDOM"):
         data.madvise(mmap.MADV_RANDOM)
     try:
@@ -138,15 +208,12 @@ def open_store(path: Path) -> Oracle:
         if any(at["start"] % _PAGE for at in sections.values()):
             raise ValueError
         checksums = {name: at["crc32"] for name, at in sections.items()}
-        backend = StoreBackend(path, facts, arrays, checksums, Pages(data), _reopened)
+        backend = MappedBackend(path, facts, arrays, checksums, Pages(data))
     except FormatError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, struct.error):
         raise FormatError(damaged(path, "has a damaged or truncated header")) from None
-    labels: Any = arrays.get("label_numbers")
-    if "label_texts" in arrays:
-        labels = LazyLabels(facts.n, backend.label_texts)
-    return Oracle(backend, labels=labels, name=path.name)
+    return _Mapping(data, data[: _PREFIX.size], backend, "label_texts" in arrays)
 
 
 def _header(path: Path, data: mmap.mmap) -> Any:
@@ -164,7 +231,3 @@ def _header(path: Path, data: mmap.mmap) -> Any:
         fault = "is truncated" if len(data) < header["size"] else "has grown"
         raise FormatError(damaged(path, f"{fault}: {len(data):,} bytes of {header['size']:,}"))
     return header
-
-
-def _reopened(path: Path) -> Any:
-    return open_store(path).backend

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import logging
 import re
 from collections.abc import Callable, Mapping
@@ -11,12 +10,11 @@ from typing import Any
 
 from oracles import outputs
 from oracles.backends import store
-from oracles.backends.mapped import StoreBackend
 from oracles.errors import InputError
 from oracles.files.limits import Limits
 from oracles.files.reading import read_graph
 from oracles.files.source import Options
-from oracles.files.spilling import LEAST_MEMORY, Scratch
+from oracles.files.spilling import LEAST_MEMORY, scratch_in
 from oracles.oracle import Oracle, inputs_of
 
 
@@ -37,10 +35,10 @@ def convert_on_disk(
         logging.getLogger("oracles").warning(
             "Working in %s. Only a kill leaves that behind, and it is then safe to delete.", folder
         )
-        with contextlib.closing(Scratch(folder, target, cap)) as scratch:
+        with scratch_in(folder, target, cap) as scratch:
             given = Options(**options, progress=progress, limits=within, spill=scratch.arcs)
             graph = read_graph(path, format, given)
-    if not isinstance(graph.backend, StoreBackend):
+    if not isinstance(graph.backend, store.StoreBackend):
         outputs.check([target], inputs_of(graph))
         store.write_store(graph, target, True, progress)
     return graph

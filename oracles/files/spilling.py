@@ -6,8 +6,12 @@ The store is the one that `HeldArcs` and `save` would give, byte for byte.
 from __future__ import annotations
 
 import contextlib
+import errno
 import json
 import logging
+import os
+import re
+import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,7 +20,7 @@ import duckdb
 import numpy as np
 from numpy.typing import NDArray
 
-from oracles import naming
+from oracles import memory, naming
 from oracles.adjacency import MAX_IN_MEMORY
 from oracles.backends import store
 from oracles.building import tidying_notes
@@ -37,15 +41,66 @@ _NUMBERS, _TEXTS = 2**20, 2**16  # Rows fetched at a time.
 _log = logging.getLogger("oracles")
 
 
-class Scratch:
-    """A database in a scratch `folder`, and the `target` that the store is moved to."""
+@contextlib.contextmanager
+def scratch_in(folder: Path, target: Path, cap: int) -> Iterator[Scratch]:
+    """DuckDB's failures leave it as our own errors, each with its true cause."""
+    allowed = memory.available()
+    try:
+        with _plainly_named(folder) as home:
+            scratch = Scratch(folder, home, target, int(min(cap, max(allowed, LEAST_MEMORY))))
+            with contextlib.closing(scratch):
+                yield scratch
+    except (duckdb.Error, MemoryError) as error:
+        raise _explained(error, cap, allowed) from None
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
 
-    def __init__(self, folder: Path, target: Path, memory: int) -> None:
+
+def _explained(error: BaseException, cap: int, allowed: float) -> BaseException:
+    """DuckDB calls three things "out of memory": its own limit, the system's, and a full disk."""
+    text = str(error).partition("\n")[0]
+    if "max_temp_directory_size" in str(error) or "No space left" in text:
+        return OSError(errno.ENOSPC, "the disk is full, and the sort needs up to 100 bytes an edge")
+    if isinstance(error, duckdb.InterruptException):
+        return KeyboardInterrupt()
+    if isinstance(error, duckdb.OutOfMemoryException) and "used)" in text and cap < allowed:
+        return InputError("The sort needs more memory than that. Raise --memory.")
+    if isinstance(error, MemoryError) or re.search(r"(?i)out of memory|bad.alloc", text):
+        most = f", which allows this process {allowed / 2**20:,.0f}M" * (allowed < np.inf)
+        less = ", or lower --memory so that more goes to disk" * (min(cap, allowed) > LEAST_MEMORY)
+        return InputError(
+            f"The sort was refused memory by the system{most}. Lift that limit (ulimit, or the "
+            f"container's){less}."
+        )
+    return OSError(errno.EIO, f"the sort failed: {text[-200:]}")
+
+
+@contextlib.contextmanager
+def _plainly_named(folder: Path) -> Iterator[Path]:
+    """DuckDB takes ? for the start of options and a backslash for a separator, and needs UTF-8."""
+    if os.name == "nt" or not re.search(r"[?\\\ud800-\udfff]", str(folder)):
+        yield folder
+        return
+    with tempfile.TemporaryDirectory() as elsewhere:
+        (link := Path(elsewhere, "scratch")).symlink_to(folder)
+        yield link
+
+
+class Scratch:
+    """A database in a scratch `folder`, which DuckDB knows as `home`, and the `target` that the
+    store is moved to."""
+
+    def __init__(self, folder: Path, home: Path, target: Path, cap: int) -> None:
         self.folder, self.target = folder, target
-        limit = int((memory - _OUTSIDE) * _HEADROOM)
+        limit = int((cap - _OUTSIDE) * _HEADROOM)
         threads = max(1, min(THREADS, limit // _PER_THREAD))
         settings: Any = {"memory_limit": f"{limit}B", "threads": threads}
-        self._database = duckdb.connect(folder / "arcs.duckdb", config=settings)
+        file: Path | str = folder / "arcs.duckdb"
+        if home != folder:  # It would resolve the link for a database file, but not for spilling.
+            file, settings["temp_directory"] = ":memory:", str(home / "spilt")
+        self._database = duckdb.connect(file, config=settings)
         self.run("SET enable_progress_bar = false; SET force_compression = 'uncompressed'")
 
     def arcs(self, source: Source, two_mode: bool) -> Arcs:
@@ -53,16 +108,9 @@ class Scratch:
 
     def run(self, statement: str, *values: object, **columns: NDArray[Any]) -> Any:
         """`columns` are the table `given` in the statement."""
-        try:
-            if columns:
-                self._database.register("given", columns)
-            return self._database.execute(statement, values)
-        except duckdb.OutOfMemoryException:
-            raise InputError("The sort needs more memory than that. Raise --memory.") from None
-        except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
-            raise OSError(0, str(error).partition("\n")[0][-200:]) from None
-        except RuntimeError as error:
-            raise KeyboardInterrupt if "interrupted" in str(error) else error from None
+        if columns:
+            self._database.register("given", columns)
+        return self._database.execute(statement, values)
 
     def one(self, statement: str, *values: object) -> Any:
         return self.run(statement, *values).fetchone()

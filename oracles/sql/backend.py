@@ -112,6 +112,9 @@ class SqlBackend(FunctionBackend):
         self.table, self._offsets, self.database = table, offsets, table.database
         self._unseen = table.slot is None and offsets is None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.database.__reduce__()
+
     def close(self) -> None:
         self.table.database.close()
 

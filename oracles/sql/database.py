@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import json
 import sqlite3
+import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,7 @@ class Database:
     def __init__(self, address: str | Path, *, writing: bool) -> None:
         is_file = isinstance(address, Path)
         url = sa.URL.create("sqlite", database=str(address)) if is_file else _parsed(str(address))
-        self._writing = writing
+        self._writing, self._turn = writing, threading.RLock()
         shown = url.set(query={}).render_as_string()
         self.name = f"sqlite:///{address}" if is_file else without_password(shown)
         self.settings = {k: _setting(k, x) for k, x in url.query.items() if k in _SETTINGS}
@@ -61,6 +62,12 @@ class Database:
                     isolation_level="REPEATABLE READ", postgresql_readonly=True
                 )
             self._begin()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise InputError(
+            f"The database {self.name} is open in a snapshot, which cannot be pickled or copied. "
+            "Open it in each process with oracles.load, or save it as a store."
+        )
 
     def _begin(self) -> None:
         if self.dialect == "sqlite":
@@ -92,8 +99,10 @@ class Database:
 
     @contextlib.contextmanager
     def guard(self) -> Iterator[None]:
+        """Threads take turns, since a connection runs one statement at a time."""
         try:
-            yield
+            with self._turn:
+                yield
         except ImportError as error:
             raise InputError(f"{self.name} needs {error.name}. Install the `sql` extra.") from None
         except Exception as error:
@@ -137,7 +146,7 @@ class Database:
         return column.in_(sa.select(each.c.value))
 
     def close(self) -> None:
-        with contextlib.suppress(sa.exc.SQLAlchemyError):
+        with self._turn, contextlib.suppress(sa.exc.SQLAlchemyError):
             self.connection.close()
         self._engine.dispose()
 

@@ -12,6 +12,7 @@ import numpy as np
 import sqlalchemy as sa
 
 from oracles import outputs
+from oracles.ending import unwinding
 from oracles.errors import BackendError, InputError
 from oracles.labels import stored_labels
 from oracles.oracle import Oracle, inputs_of
@@ -30,12 +31,13 @@ def write_tables(
     if file and not isinstance(oracle.backend, SqlBackend):
         outputs.check_apart(file, inputs_of(oracle))
     new = file and not os.path.lexists(file)
-    try:
-        _write(oracle, address, replace, progress)
-    except BaseException:
-        if file and new and file.is_file() and not file.stat().st_size:
-            file.unlink()
-        raise
+    with unwinding():
+        try:
+            _write(oracle, address, replace, progress)
+        except BaseException:
+            if file and new and file.is_file() and not file.stat().st_size:
+                file.unlink()
+            raise
 
 
 def _write(

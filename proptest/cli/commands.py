@@ -16,6 +16,7 @@ import oracles
 import proptest
 from oracles import outputs
 from oracles.oracle import inputs_of
+from oracles.printing import SPELT
 from oracles.urls import is_url, without_password
 from oracles.wording import counted
 from proptest.blocks import searches
@@ -183,7 +184,7 @@ def convert(
 ) -> None:
     """Write a graph as a store that opens in constant time, or into a database."""
     options = console.load_options(reading)
-    with console.ended_gently(), progress_bar("Converting") as advance:
+    with progress_bar("Converting") as advance:
         oracles.convert(graph, out, memory=memory, replace=replace, progress=advance, **options)
     if not is_url(out) and out.endswith((".db", ".sqlite", ".csv", ".txt")):
         console.notice(
@@ -207,8 +208,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         gc.freeze()
     log, notices = logging.getLogger("oracles"), console.Notices()
     log.addHandler(notices)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors=SPELT)
     try:
         sys.exit(cli.main(arguments, "proptest", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:

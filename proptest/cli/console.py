@@ -5,9 +5,8 @@ from __future__ import annotations
 import contextlib
 import json
 import logging
-import signal
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
@@ -44,16 +43,6 @@ def reading_options(command: F) -> F:
 def load_options(reading: dict[str, Any]) -> dict[str, Any]:
     limits = settings(reading["limit"], None, "--limit", "expansion=1000")
     return {key: x for key, x in reading.items() if key != "limit"} | {"limits": limits}
-
-
-@contextlib.contextmanager
-def ended_gently() -> Iterator[None]:
-    """SIGTERM acts as Ctrl-C does, so that scratch files are removed."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
 
 
 def open_graph(location: str, reading: dict[str, Any], *, points: bool = False) -> oracles.Oracle:

@@ -14,6 +14,8 @@ import click
 import proptest
 from proptest.cli.console import F
 
+_MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more there.
+
 
 def options(command: F) -> F:
     jobs = click.option(
@@ -41,15 +43,31 @@ def executor(jobs: int, scheduler: str | None) -> Iterator[Any]:
         with client:
             yield client.get_executor(pure=False)
     elif jobs > 1:
-        import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
-
-        with ProcessPoolExecutor(
-            jobs, multiprocessing.get_context("spawn"), _prepare_worker
-        ) as pool:
+        with _processes(jobs) as pool:
             yield pool
     else:
         yield None
+
+
+@contextlib.contextmanager
+def _processes(jobs: int) -> Iterator[Any]:
+    """What the workers still do at the end, as after Ctrl-C, is wanted by nobody. A pool would wait
+    for it, so they are ended. They are spawned, as forking is unsafe on macOS and with threads."""
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    jobs = min(jobs, _MOST_ON_WINDOWS) if os.name == "nt" else jobs
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _prepare_worker)
+    try:
+        yield pool
+    finally:
+        workers = set(multiprocessing.active_children()) - others
+        pool.shutdown(wait=False, cancel_futures=True)
+        for worker in workers:
+            worker.kill()
+        for worker in workers:
+            worker.join()
 
 
 def _prepare_worker() -> None:

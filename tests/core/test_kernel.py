@@ -116,7 +116,7 @@ def test_both_forms_refuse_a_damaged_store_alike(tmp_path_factory, seed, section
     rng, path = np.random.default_rng(seed), tmp_path_factory.getbasetemp() / "sound.store"
     if not path.exists():
         oracles.save(random_graph(150, 300, top=6), path)
-    sound = oracles.load(path).backend
+    sound = oracles.load(path).backend.current()
     arrays = {name: array.copy() for name, array in sound._arrays.items()}
     bits = arrays[section].view(f"i{arrays[section].itemsize}")
     edges = [
@@ -129,7 +129,7 @@ def test_both_forms_refuse_a_damaged_store_alike(tmp_path_factory, seed, section
         *map(int, (np.iinfo(bits.dtype).min, np.iinfo(bits.dtype).max)),
     ]
     bits[rng.integers(len(bits), size=faults)] = rng.choice(edges, faults)
-    graph = oracles.Oracle(mapped.StoreBackend(path, sound.facts, arrays, {}, None, None))
+    graph = oracles.Oracle(mapped.MappedBackend(path, sound.facts, arrays, {}, None))
     work = searching(seed, 150)
     assert outcome(graph, work, searches.explore) == outcome(graph, work, rounds.explore)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from oracles.backends.guarded import Unchanged
 from oracles.backends.points import from_distances, from_points
 from oracles.errors import InputError
 from oracles.files.numbers import Decimals, looks_numeric
@@ -34,6 +35,8 @@ def read_points(path: Path, format: str | None, metric: str, options: Options) -
         format = "distances"
         source.note("read as a distance matrix; --format coordinates reads its rows as points")
     oracle = from_distances(values) if format == "distances" else from_points(values, metric=metric)
+    if isinstance(values, np.memmap):
+        oracle = Oracle(Unchanged(oracle.backend, path))
     oracle.name, oracle.notes = source.name, tuple(source.notes)
     return oracle
 

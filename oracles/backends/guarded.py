@@ -1,0 +1,71 @@
+"""Backends on mapped files, which others may overwrite.
+
+Touching a mapped page that its file no longer has ends the process with SIGBUS, and a page that was
+rewritten is another graph's. So the file is looked at before each call.
+"""
+
+from __future__ import annotations
+
+import os
+import weakref
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from oracles.errors import BackendError
+from oracles.protocol import Backend
+
+
+def overwritten(path: Path) -> BackendError:
+    return BackendError(f"{path} has changed since it was opened. Load it again.")
+
+
+class Guarded(Backend):
+    """Hands every call to the backend that `current` vouches for at that moment."""
+
+    def __init__(self, like: Backend) -> None:
+        self.facts, self.kinds = like.facts, like.kinds
+
+    def current(self) -> Backend:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """There is nothing to release, unless a subclass holds something."""
+
+
+def _handed_on(name: str) -> Callable[..., Any]:
+    def method(self: Guarded, *given: Any, **named: Any) -> Any:
+        return getattr(self.current(), name)(*given, **named)
+
+    return method
+
+
+for _name, _method in vars(Backend).items():
+    if callable(_method) and not _name.startswith("_") and _name not in vars(Guarded):
+        setattr(Guarded, _name, _handed_on(_name))
+
+
+class Unchanged(Guarded):
+    """Answers for as long as the file keeps its size and its time."""
+
+    def __init__(self, backend: Backend, path: Path) -> None:
+        super().__init__(backend)
+        self._backend, self._path, self._file = backend, path, os.open(path, os.O_RDONLY)
+        weakref.finalize(self, os.close, self._file)
+        self._state = self._now()
+
+    def current(self) -> Backend:
+        if self._now() != self._state:
+            raise overwritten(self._path)
+        return self._backend
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _itself, (self.current(),)
+
+    def _now(self) -> tuple[int, int]:
+        status = os.fstat(self._file)
+        return status.st_size, status.st_mtime_ns
+
+
+def _itself(backend: Backend) -> Backend:
+    return backend
