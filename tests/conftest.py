@@ -6,11 +6,26 @@ import pytest
 from hypothesis import settings
 from support import ROOT
 
+from proptest.budgets.measuring import measure
 from proptest.cli import main
 
 pytest_plugins = ["pytester"]
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _unmeasured():
+    """A cost table takes a second or so at any effort, and few tests' audits have a use for it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("proptest.budgets.measuring.measure", lambda *_: {})
+        yield
+
+
+@pytest.fixture
+def measured(monkeypatch):
+    """Gives audits their cost tables and growth again."""
+    monkeypatch.setattr("proptest.budgets.measuring.measure", measure)
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import numbers
+import os
 import random
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -18,10 +19,13 @@ from oracles.protocol import Facts
 from proptest.auditing import blame, measuring, summary, tuning
 from proptest.auditing.cases import Dials, Space
 from proptest.auditing.journal import Journal
-from proptest.auditing.report import Audit, Growth, Rejection, Report
+from proptest.auditing.report import Audit, Rejection, Report, opened_baseline
 from proptest.auditing.scheduling import Scheduler
 from proptest.auditing.shrinking import shrink
 from proptest.auditing.workers import Workers
+from proptest.budgets import measuring as budgets
+from proptest.budgets import provenance
+from proptest.budgets.baseline import TOLERANCE, checked_tolerance
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import unknown
 from proptest.core.fitting import as_oracle, parameters_for
@@ -43,9 +47,11 @@ def audit(
     graph: Oracle | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
+    baseline: Report | str | os.PathLike[str] | None = None,
+    tolerance: float | None = None,
     **fixed: Any,
 ) -> Report:
-    """Attack one or several declarations, and report what broke.
+    """Attack one or several declarations, and report what broke and what each one costs.
 
     The algorithms run on their problems' families, whose truth is certain, under many settings. An
     audit can refute a declaration, but never prove one. Ctrl-C returns a partial report.
@@ -61,6 +67,9 @@ def audit(
         executor: Any `concurrent.futures.Executor` to run the trials on. The report is the same
             with it and without.
         progress: Whether to show progress. By default it is shown on a terminal or in a notebook.
+        baseline: An earlier report, or the path of its JSON, to compare the costs with. What rose
+            is in the report's `regressions`.
+        tolerance: The share by which a cost may pass the baseline's, 0.1 by default.
         **fixed: Values for `eps`, `delta`, `distance`, `fallback` or an option, which the audit
             would otherwise choose.
 
@@ -78,6 +87,7 @@ def audit(
     false_alarm = unit_fraction(false_alarm, "false_alarm")
     if not chosen:
         raise InputError("Name at least one algorithm to audit.")
+    before, allowed = _baseline(chosen, baseline, tolerance, fixed)
     oracle = None if graph is None else as_oracle(graph)
     pins = pins_for(chosen, fixed, oracle)
     audits, partial = [], False
@@ -85,13 +95,23 @@ def audit(
         with progress_bar(f"Auditing {algorithm.name}", progress) as advance:
             share = false_alarm / len(chosen)
             one = Auditor(algorithm, pinned, seed, effort, share, oracle, executor, advance)
+            end, measured = time.monotonic() + tuning.SECONDS * max(1, effort), {}
+            earlier = [
+                x
+                for old in (before.audits if before else ())
+                for x in old.costs
+                if old.name == algorithm.name
+            ]
             try:
                 if not partial:
                     one.attack()
+                    left = end - time.monotonic()
+                    measured = budgets.measure(algorithm, pinned, oracle, effort, left, earlier)
             except KeyboardInterrupt:
                 partial = True
-        audits.append(one.summary(given, partial))
-    return Report(
+        commit = provenance.commit(algorithm)
+        audits.append(attrs.evolve(one.summary(given, partial), commit=commit, **measured))
+    report = Report(
         seed=seed,
         effort=effort,
         false_alarm=false_alarm,
@@ -99,6 +119,26 @@ def audit(
         audits=tuple(audits),
         inputs=inputs_of(oracle),
     )
+    return report.compare(before, tolerance=allowed) if before else report
+
+
+def _baseline(
+    chosen: list[Algorithm], baseline: Any, tolerance: Any, fixed: dict[str, Any]
+) -> tuple[Report | None, float]:
+    """An algorithm's own option of either name keeps its keyword, and moves to `fixed`."""
+    given = {
+        k: x for k, x in {"baseline": baseline, "tolerance": tolerance}.items() if x is not None
+    }
+    fixed |= {k: given.pop(k) for k in list(given) if any(k in x.options for x in chosen)}
+    if given.keys() == {"tolerance"}:
+        raise InputError("A tolerance is for a comparison. Give a baseline too.")
+    if given and "tolerance" in fixed:
+        raise InputError(
+            "tolerance is also an option of the algorithm. Audit without a baseline, and then call "
+            "report.compare(baseline)."
+        )
+    share = checked_tolerance(given.get("tolerance", TOLERANCE))
+    return opened_baseline(baseline) if given else None, share
 
 
 def checked_effort(effort: Any) -> float:
@@ -154,7 +194,6 @@ class Auditor:
         self._space = Space(algorithm, fixed, random.Random(seed))
         self._journal = Journal(self._workers, false_alarm, seed)
         self._unshrunk: list[Dials] = []
-        self._growth: list[Growth] = []
         self._rejections: list[Rejection] = []
         if not graph and not self._space.families:
             raise InputError(f"The problem {algorithm.solves.name} has no families. Give it one.")
@@ -185,7 +224,6 @@ class Auditor:
         if not measure:
             return
         work = max(tuning.LEAST_AFTERWORK, tuning.MEASURING * searched)
-        self._growth += measuring.growth(scheduler, work)
         self._rejections += measuring.rejections(scheduler, work)
         self._shrink(scheduler, searched, self._journal.violations.keys() - known)
 
@@ -235,7 +273,7 @@ class Auditor:
             ),
             rates=rates,
             usage=summary.usage(journal),
-            growth=tuple(self._growth),
+            growth=(),
             rejections=tuple(self._rejections),
             reach=reach,
             mean_costs=tuple(summary.mean_costs(journal)),

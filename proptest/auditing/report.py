@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,18 @@ import attrs
 
 from oracles import outputs
 from oracles.errors import InputError
+from oracles.urls import as_path
 from proptest.auditing import tuning, versioned
+from proptest.budgets import baseline as baselines
+from proptest.budgets import provenance
+from proptest.budgets.records import ROSE, Change, Comparison, Cost, Growth
 from proptest.core.frozen import imported
 
-FORMAT, VERSION = "proptest-audit", 2
+FORMAT, VERSION = "proptest-audit", 3
 VIOLATED, PASSED, NOT_TESTED = "violated", "no violation found", "not tested"
 
-# Marks a field that version 1 lacks.
-_SECOND = {"since": 2}
+# Each marks a field that the versions before it lack.
+_SECOND, _THIRD = {"since": 2}, {"since": 3}
 
 CHECKS = {
     "bound": "stays within its declared query bound",
@@ -48,6 +53,8 @@ class Violation:
         vertices: The graph's n.
         edges: The graph's edges, if it is a small instance. Otherwise None.
         marked: The vertices of the witness that the run gave, if any.
+        composition: The recipe of the counterexample as text, if it is a composition.
+        directed: Whether `edges` are arcs, each from its first end to its second.
     """
 
     algorithm: str
@@ -58,6 +65,8 @@ class Violation:
     vertices: int
     edges: tuple[tuple[int, int], ...] | None = None
     marked: tuple[int, ...] = ()
+    composition: str = attrs.field(default="", metadata=_THIRD)
+    directed: bool = attrs.field(default=False, metadata=_THIRD)
 
     def __str__(self) -> str:
         return "\n  ".join(
@@ -205,29 +214,6 @@ class Reach:
 
 
 @attrs.frozen(kw_only=True)
-class Growth:
-    """Cost against one variable, while the others stay fixed. It decides nothing.
-
-    Attributes:
-        variable: "n", "1/ε", "d" for the degree bound, or "W" for the largest weight.
-        values: The values that it took.
-        measured: The mean queries of a run at each.
-        declared: The declared bound at each. Of a hard and an expected one, it is the smaller.
-        measured_slope: The exponent of the power that best fits the last three of `measured`.
-        declared_slope: The same for `declared`.
-        family: The family on which it was measured.
-    """
-
-    variable: str
-    values: tuple[float, ...]
-    measured: tuple[float, ...]
-    declared: tuple[float, ...]
-    measured_slope: float
-    declared_slope: float
-    family: str = attrs.field(default="", metadata=_SECOND)
-
-
-@attrs.frozen(kw_only=True)
 class Rejection:
     """How often a graph at one certified distance was rejected. It decides nothing.
 
@@ -271,6 +257,12 @@ class Audit:
         not_tested: Sentences on what the audit did not reach.
         reach: A `Reach` for each family and sort of graph that was sampled.
         mean_costs: The `MeanCost` that refuted an expected bound, or those that came nearest.
+        thin: Sentences that each say why the evidence is thin, and name the remedy. If there is
+            one, "no violation found" is worth little, and a report says so in its place.
+        costs: The cost table: a `Cost` for each reference case.
+        growth_not_measured: For each variable that has no `Growth`, the reason.
+        commit: The git commit of the algorithm's code, or "" if it is not in git. It ends in
+            "-dirty" if Python files had changed since.
     """
 
     name: str
@@ -290,6 +282,10 @@ class Audit:
     not_tested: tuple[str, ...]
     reach: tuple[Reach, ...] = attrs.field(default=(), metadata=_SECOND)
     mean_costs: tuple[MeanCost, ...] = attrs.field(default=(), metadata=_SECOND)
+    thin: tuple[str, ...] = attrs.field(default=(), metadata=_THIRD)
+    costs: tuple[Cost, ...] = attrs.field(default=(), metadata=_THIRD)
+    growth_not_measured: dict[str, str] = attrs.field(factory=dict, metadata=_THIRD)
+    commit: str = attrs.field(default="", metadata=_THIRD)
 
     @property
     def outcome(self) -> str:
@@ -312,6 +308,8 @@ class Report:
         false_alarm: The most probability with which it would accuse a sound algorithm.
         partial: Whether Ctrl-C ended it early.
         audits: An `Audit` for each algorithm, in the order in which they were given.
+        comparison: The `Comparison` with a baseline, or None if there was none.
+        proptest_version: The release that made it. It is empty in a report of version 1 or 2.
     """
 
     seed: int
@@ -319,6 +317,8 @@ class Report:
     false_alarm: float
     partial: bool
     audits: tuple[Audit, ...]
+    comparison: Comparison | None = attrs.field(default=None, metadata=_THIRD)
+    proptest_version: str = attrs.field(factory=provenance.version, metadata=_THIRD)
     # An older report is saved as what it is, since its figures came from that version's method.
     _version: int = VERSION
     _inputs: tuple[Path, ...] = attrs.field(default=(), eq=False)
@@ -328,14 +328,40 @@ class Report:
         """The violations of all its audits. It is empty if nothing was refuted."""
         return tuple(violation for audit in self.audits for violation in audit.violations)
 
+    @property
+    def regressions(self) -> tuple[Change, ...]:
+        """Each `Change` that fails against the baseline. It is empty if there was no baseline."""
+        changes = self.comparison.changes if self.comparison else ()
+        return tuple(change for change in changes if change.outcome == ROSE)
+
+    def compare(
+        self, baseline: Report | str | os.PathLike[str], *, tolerance: float = baselines.TOLERANCE
+    ) -> Report:
+        """This report with its `comparison` and `regressions`. Nothing is run.
+
+        Args:
+            baseline: An earlier report, or the path of its JSON.
+            tolerance: The share by which a cost may rise. A declared bound may not rise at all.
+
+        Raises:
+            InputError: One of the two is from a release without cost tables.
+        """
+        if self._version < _THIRD["since"]:
+            raise InputError("This report is too old to have a cost table. Run its audit again.")
+        before, share = opened_baseline(baseline), baselines.checked_tolerance(tolerance)
+        new, old = ([(x.name, x.costs) for x in report.audits] for report in (self, before))
+        made = provenance.said(before.proptest_version, [x.commit for x in before.audits])
+        comparison = baselines.compare(new, old, share, made)
+        return attrs.evolve(self, comparison=comparison, inputs=self._inputs + before._inputs)
+
     def to_json(self) -> str:
         """The whole report as versioned JSON, which later releases can open."""
         body = versioned.as_data(self, self._version)
         for saved, audit in zip(body["audits"], self.audits, strict=True):
             saved["outcome"] = audit.outcome
-        violations = [attrs.asdict(violation) for violation in self.violations]
+        violations = [versioned.as_data(x, self._version) for x in self.violations]
         document = {"format": FORMAT, "version": self._version, **body, "violations": violations}
-        return json.dumps(document, indent=2, allow_nan=False)
+        return versioned.dumped(document, self._version)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Report:
@@ -350,9 +376,10 @@ class Report:
                 raise ValueError
             if (version := document["version"]) <= VERSION:
                 report: Report = versioned.from_data(cls, document, version)
-                return attrs.evolve(report, version=version)
+                made_by = report.proptest_version if version >= _THIRD["since"] else ""
+                return attrs.evolve(report, version=version, proptest_version=made_by)
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-            raise InputError("This is not a whole audit report. Save one with --json.") from None
+            raise InputError("This is not a whole audit report. Save one as .json.") from None
         raise InputError(f"This report has version {document['version']}. Upgrade proptest.")
 
     def to_html(self) -> str:
@@ -360,26 +387,52 @@ class Report:
         return str(_renderer("page:render")(self))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the report to a file.
+        """Write the report to a file, in the form that its suffix names.
 
         Args:
             path: A name that ends in ``.html``, or has no suffix, gets the page. ``.json`` gets the
-                JSON, and ``.txt`` the printed text.
+                JSON, and ``.txt`` the printed text. The audit's own inputs are refused.
         """
-        forms = dict.fromkeys((".html", ".htm", ""), self.to_html)
-        forms |= {".json": self.to_json, ".txt": lambda: f"{self!r}\n"}
-        if (form := forms.get(Path(path).suffix.lower())) is None:
-            raise InputError(
-                f"A report cannot be saved as {Path(path).suffix}. End the name in .html, .json "
-                "or .txt."
-            )
-        outputs.write(path, form(), self._inputs)
+        outputs.write(path, form_for(path)(self), self._inputs)
 
     def __repr__(self) -> str:
         return str(_renderer("terminal:render")(self))
 
     def _repr_html_(self) -> str:
         return str(_renderer("notebook:report")(self))
+
+
+def form_for(path: str | os.PathLike[str]) -> Callable[[Report], str]:
+    forms: dict[str, Callable[[Report], str]] = dict.fromkeys((".html", ".htm", ""), Report.to_html)
+    forms |= {".json": lambda x: f"{x.to_json()}\n", ".txt": lambda x: f"{x!r}\n"}
+    if (suffix := Path(path).suffix).lower() not in forms:
+        raise InputError(
+            f"A report cannot be saved as {suffix}. End the name in .html, .json or .txt."
+        )
+    return forms[suffix.lower()]
+
+
+def opened_baseline(given: Report | str | os.PathLike[str]) -> Report:
+    """Asked before an audit's work, which a baseline that is refused would waste."""
+    remedy = "Save one from the code to compare with: `proptest audit NAME --out budget.json`."
+    if isinstance(given, Report):
+        name, report = "The baseline", given
+    elif isinstance(given, str | os.PathLike):
+        name = f"The baseline {(path := as_path(given))}"
+        try:
+            report = Report.from_json(path.read_bytes())
+        except OSError as error:
+            raise InputError(f"{name} cannot be read: {error.strerror}. {remedy}") from None
+        except InputError as error:
+            raise InputError(f"{name} cannot be used. {error}") from None
+        report = attrs.evolve(report, inputs=(path.absolute(),))
+    else:
+        raise InputError(f"baseline takes a Report, or the path of its JSON, not {given!r}.")
+    if report._version < _THIRD["since"]:
+        raise InputError(f"{name} is from an older release, and has no cost table. {remedy}")
+    if not any(audit.costs for audit in report.audits):
+        raise InputError(f"{name} has no cost table. {remedy}")
+    return report
 
 
 def _renderer(name: str) -> Any:

@@ -5,11 +5,22 @@ A field whose metadata has ``since`` is absent from the versions before that one
 
 from __future__ import annotations
 
+import json
+import re
 import types
 import typing
 from typing import Any
 
 import attrs
+
+# JSON's strings hold no line break, so this can match nothing inside one.
+_NUMBERS = re.compile(r"\[\n[-+.,\de\s]+\]")
+
+
+def dumped(document: dict[str, Any], version: int) -> str:
+    """From version 3 a list of numbers takes one line, so that a committed report diffs well."""
+    text = json.dumps(document, indent=2, allow_nan=False)
+    return text if version < 3 else _NUMBERS.sub(lambda x: json.dumps(json.loads(x[0])), text)
 
 
 def as_data(value: Any, version: int) -> dict[str, Any]:

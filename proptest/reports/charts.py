@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from oracles.errors import InputError
-from proptest.auditing.report import Growth, Rate, Rejection, Violation
+from proptest.auditing.report import Rate, Rejection, Violation
+from proptest.budgets.records import Growth
 from proptest.core.curves import Curve
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import jinja2
 
 from oracles.wording import counted
-from proptest.auditing.report import CHECKS, PASSED, VIOLATED, Audit, Growth, Report
+from proptest.auditing.report import CHECKS, PASSED, VIOLATED, Audit, Report
+from proptest.budgets.records import Growth
 from proptest.core.guarantees import figure
 from proptest.reports import charts, profiles
 

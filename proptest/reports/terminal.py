@@ -10,6 +10,7 @@ from proptest.auditing.report import Audit, Reach, Report
 from proptest.core.result import aligned, printable
 
 PARTIAL = "PARTIAL: the audit was interrupted."
+THIN = "inconclusive, on thin evidence"
 REACH_TITLE = "reach of the sampled runs (each extreme may come from a different case)"
 REACH = "FAMILY", "GRAPHS", "CASES", "RUNS", "LARGEST n", "SMALLEST ε", "SMALLEST δ"
 
@@ -29,7 +30,7 @@ def footer(report: Report) -> str:
 
 
 def _audit(audit: Audit) -> Iterator[str]:
-    yield f"{audit.name}: {audit.outcome}"
+    yield f"{audit.name}: {verdict(audit)}"
     yield from (f"  {line}" for line in heading(audit))
     rows = [(x.name, x.outcome, f"{x.runs:,}".rjust(7)) for x in audit.checks]
     yield from (f"  {line}" for line in aligned([("CHECK", "OUTCOME", "   RUNS"), *rows]))
@@ -44,6 +45,10 @@ def _audit(audit: Audit) -> Iterator[str]:
         yield f"    {violation.replay}"
 
 
+def verdict(audit: Audit) -> str:
+    return THIN if audit.thin and not audit.violations else audit.outcome
+
+
 def heading(audit: Audit) -> Iterator[str]:
     yield f"{audit.problem}, {audit.model}, {audit.guarantee}, {audit.complexity}"
     runs, cases = counted(audit.runs, "run"), counted(audit.instances, "case")
@@ -51,6 +56,7 @@ def heading(audit: Audit) -> Iterator[str]:
 
 
 def remarks(audit: Audit) -> Iterator[str]:
+    yield from audit.thin
     yield from (f"{x.name}: {x.note}" for x in audit.checks if x.note)
     if (usage := audit.usage) and usage.declared is not None:
         cost = f"{usage.total:,} of {counted(usage.declared, 'query', 'queries')}"

@@ -140,16 +140,6 @@ def test_a_plug_in_that_hangs_is_a_finding(monkeypatch):
     assert "without a query or an answer" in violation.message
 
 
-@pytest.mark.thorough
-def test_growth_is_measured_beside_the_declaration():
-    [audit] = proptest.audit(scalar.SOUND["connectivity"], seed=0, effort=0.1).audits
-    slopes = {x.variable: (x.measured_slope, x.declared_slope) for x in audit.growth}
-    assert slopes["n"] == pytest.approx((0, 0), abs=0.05)
-    assert slopes["1/ε"] == pytest.approx((2, 2), abs=0.25)
-    [weighted] = proptest.audit("mst-weight", seed=0, effort=0.1).audits
-    assert {x.variable for x in weighted.growth} == {"n", "1/ε", "d", "W"}
-
-
 def test_a_budget_audit_on_the_users_graph():
     graph, cheap = random_graph(3000, 9000), scalar.connectivity(price=0.01)
     [sound] = proptest.audit("components", graph=graph, seed=0, effort=0.05).audits
@@ -167,7 +157,7 @@ def test_the_json_loads_again_and_refuses_what_it_is_not():
     text = report.to_json()
     assert proptest.Report.from_json(text) == report
     with pytest.raises(proptest.InputError, match="Upgrade"):
-        proptest.Report.from_json(json.dumps(json.loads(text) | {"version": 3}))
+        proptest.Report.from_json(json.dumps(json.loads(text) | {"version": 4}))
     for damaged in text[:-9], "[]", text.replace('"runs"', '"walks"'):
         with pytest.raises(proptest.InputError, match="not a whole audit report"):
             proptest.Report.from_json(damaged)

@@ -1,0 +1,47 @@
+"""The inputs on which one algorithm's cost is measured."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from oracles.oracle import Oracle
+from proptest.budgets.runs import Runs
+from proptest.core.declaration import Algorithm
+from proptest.core.fitting import needs_weights
+from proptest.instances.reference import reference_cases
+
+# Every case is run at the first ε, at which nearly any algorithm can afford enough runs to be
+# compared. The dearest is run at the second too, which is the default of `run`.
+EPSILONS = 0.25, 0.05
+_MAX_WEIGHT = 4
+
+
+@attrs.frozen
+class Cases:
+    """`pinned` holds the values that the user fixed, and `graph` is their own, if they gave one."""
+
+    algorithm: Algorithm
+    pinned: Mapping[str, Any]
+    graph: Oracle | None
+
+    @property
+    def epsilons(self) -> tuple[float, ...]:
+        return (float(self.pinned["eps"]),) if "eps" in self.pinned else EPSILONS
+
+    def at(self, eps: float, first_seed: int = 0, **sizes: int) -> dict[str, Runs]:
+        """Each case by its name, the dearest kind first. `sizes` may set n, d and max_weight."""
+        algorithm, given = self.algorithm, {k: x for k, x in self.pinned.items() if k != "eps"}
+        if self.graph:
+            return {self.graph.name: Runs(algorithm, self.graph.name, self.graph, eps, given)}
+        distance = given.get("distance") or next(iter(algorithm.distances), None)
+        found = reference_cases(
+            algorithm.solves,
+            eps=eps,
+            distance=distance,
+            options={k: x for k, x in given.items() if k in algorithm.solves.options},
+            **{"max_weight": _MAX_WEIGHT if needs_weights(algorithm) else 1, **sizes},
+        )
+        return {k: Runs(algorithm, k, x, eps, given, first_seed) for k, x in found.items()}
