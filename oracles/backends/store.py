@@ -90,12 +90,18 @@ def write_sections(
                 if progress:
                     progress(done, total)
             end = -(-file.tell() // _PAGE) * _PAGE
-        header = json.dumps({"facts": attrs.asdict(facts()), "size": end, "sections": sections})
+        header = json.dumps({"facts": saved_facts(facts()), "size": end, "sections": sections})
         file.truncate(end)
         file.seek(0)
         file.write(_PREFIX.pack(MAGIC, VERSION, len(header), zlib.crc32(header.encode())))
         file.write(header.encode())
     outputs.put_in_place(partial, path)
+
+
+def saved_facts(facts: Facts) -> dict[str, Any]:
+    if (found := attrs.asdict(facts)).pop("directed", False):
+        raise InputError("A directed graph cannot be saved.")
+    return found
 
 
 def _list_sections(graph: Adjacency) -> Sections:

@@ -7,11 +7,11 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import attrs
 import numpy as np
 import sqlalchemy as sa
 
 from oracles import outputs
+from oracles.backends.store import saved_facts
 from oracles.ending import unwinding
 from oracles.errors import BackendError, InputError
 from oracles.labels import stored_labels
@@ -47,7 +47,7 @@ def _write(
     weighted = graph.weights is not None
     header = {
         "version": VERSION,
-        "facts": attrs.asdict(graph.facts()),
+        "facts": saved_facts(graph.facts()),
         "weighted": weighted,
         "labelled": labels is not None,
     }
