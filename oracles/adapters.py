@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from oracles.building import DIRECTED, from_edges
+from oracles.building import DIRECTED, from_edges, warned
 from oracles.errors import InputError
 from oracles.oracle import Oracle
 from oracles.protocol import Labels
+from oracles.wording import counted, left_out, some
 
 
 def from_scipy(matrix: Any) -> Oracle:
     """The graph whose weighted edges are a square sparse matrix's stored entries.
 
     Repeated entries are summed. The diagonal is then dropped, and an entry and its mirror image
-    become one edge at the smaller weight.
+    become one edge at the smaller weight. A stored zero is an edge too. A warning is logged if
+    there are such zeros, or if the matrix is not symmetric.
 
     Args:
         matrix: A SciPy sparse array or matrix, in any format.
@@ -27,6 +29,11 @@ def from_scipy(matrix: Any) -> Oracle:
         >>> from_scipy(csr_array([[0, 2.5], [0, 0]])).weighted_neighbor(1, 0)
         (0, 2.5)
     """
+    return warned(*matrix_graph(matrix))
+
+
+def matrix_graph(matrix: Any) -> tuple[Oracle, list[str]]:
+    """The graph, and what its user should be told."""
     _expect(matrix, "tocoo", "from_scipy takes a SciPy sparse matrix, such as csr_array(dense)")
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"An adjacency matrix is square, but this one has shape {matrix.shape}.")
@@ -36,7 +43,18 @@ def from_scipy(matrix: Any) -> Oracle:
         entries.sum_duplicates()  # That is what repeated entries mean to SciPy.
     if matrix.format == "bsr":  # Zeros that pad a block were never entries.
         entries.eliminate_zeros()
-    return from_edges(entries.row, entries.col, entries.data, n=matrix.shape[0])
+    oracle = from_edges(entries.row, entries.col, entries.data, n=matrix.shape[0])
+    notes, proper = [], entries.row != entries.col
+    if zeros := int(np.count_nonzero(proper & (entries.data == 0))):
+        notes.append(
+            f"took {counted(zeros, 'stored zero')} as edges of weight 0; "
+            "the matrix's eliminate_zeros() removes them"
+        )
+    one_way = 2 * (oracle.edge_count or 0) - int(proper.sum())
+    if odd := one_way or (entries != entries.T).nnz:
+        differing = counted(odd, "entry has", "entries have")
+        notes.append(f"the matrix is not symmetric ({differing} no equal mirror image): {DIRECTED}")
+    return oracle, notes
 
 
 def from_networkx(graph: Any, *, weight: str | None = "weight") -> Oracle:
@@ -61,7 +79,8 @@ def from_networkx(graph: Any, *, weight: str | None = "weight") -> Oracle:
     edges = list(graph.edges(data=True))
     pairs = [(index[u], index[v]) for u, v, _ in edges]
     values = [data.get(weight) for _, _, data in edges]
-    return _labelled(len(labels), pairs, _attribute(values, weight), labels, graph.is_directed())
+    weights, notes = _weights(values, weight, (key for _, _, data in edges for key in data))
+    return _labelled(len(labels), pairs, weights, labels, graph.is_directed(), notes)
 
 
 def from_igraph(graph: Any, *, weight: str | None = "weight") -> Oracle:
@@ -75,8 +94,9 @@ def from_igraph(graph: Any, *, weight: str | None = "weight") -> Oracle:
     _expect(graph, "get_edgelist", "from_igraph takes an igraph.Graph")
     values = graph.es[weight] if weight in graph.es.attributes() else [None] * graph.ecount()
     labels = graph.vs["name"] if "name" in graph.vs.attributes() else None
-    weights = _attribute(values, weight)
-    return _labelled(graph.vcount(), graph.get_edgelist(), weights, labels, graph.is_directed())
+    weights, notes = _weights(values, weight, graph.es.attributes())
+    pairs = graph.get_edgelist()
+    return _labelled(graph.vcount(), pairs, weights, labels, graph.is_directed(), notes)
 
 
 def from_networkit(graph: Any) -> Oracle:
@@ -90,7 +110,7 @@ def from_networkit(graph: Any) -> Oracle:
     edges = np.fromiter(graph.iterEdgesWeights(), [("u", "i8"), ("v", "i8"), ("w", "f8")])
     pairs = np.column_stack([nodes.searchsorted(edges["u"]), nodes.searchsorted(edges["v"])])
     weights = edges["w"] if graph.isWeighted() else None
-    return _labelled(len(nodes), pairs, weights, nodes, graph.isDirected())
+    return _labelled(len(nodes), pairs, weights, nodes, graph.isDirected(), [])
 
 
 def _expect(given: object, method: str, wanted: str) -> None:
@@ -98,21 +118,28 @@ def _expect(given: object, method: str, wanted: str) -> None:
         raise InputError(f"{wanted}, but got a {type(given).__name__}.")
 
 
-def _attribute(values: Sequence[Any], name: str | None) -> Sequence[Any] | None:
+def _weights(
+    values: Sequence[Any], name: str | None, attributes: Iterable[object]
+) -> tuple[Sequence[Any] | None, list[str]]:
+    """The weights if there are any, and otherwise a note on the attributes that could be."""
     missing = sum(value is None for value in values)
+    if values and not missing:
+        return values, []
+    others = [repr(x) for x in dict.fromkeys(attributes) if x != name]
     if missing == len(values) and (name in ("weight", None) or not values):
-        return None
-    if missing:
-        raise InputError(
-            f"{missing:,} of {len(values):,} edges have no {name!r} attribute. "
-            "Give every edge one, or pass weight=None to ignore weights."
-        )
-    return values
+        remedy = "weight= takes one as the weight"
+        return None, [left_out("attribute", others, remedy)] if others else []
+    instead = f"name one of {some(others)} with weight=, " if others else ""
+    raise InputError(
+        f"{missing:,} of {len(values):,} edges have no {name!r} attribute. "
+        f"Give every edge one, {instead}or pass weight=None to ignore weights."
+    )
 
 
-def _labelled(n: int, pairs: Any, weights: Any, labels: Labels | None, directed: bool) -> Oracle:
+def _labelled(
+    n: int, pairs: Any, weights: Any, labels: Labels | None, arcs: bool, notes: list[str]
+) -> Oracle:
     ends = np.asarray(pairs, dtype=np.int64).reshape(-1, 2)
     oracle = from_edges(ends[:, 0], ends[:, 1], weights, n=n)
-    oracle.labels = labels
-    oracle.notes = (DIRECTED,) * directed + oracle.notes
-    return oracle
+    oracle.labels, oracle.notes = labels, (*notes, *oracle.notes)
+    return warned(oracle, [DIRECTED] * arcs)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from oracles import memory, naming
+from oracles import given, memory, naming
 from oracles.adjacency import MAX_IN_MEMORY, Adjacency
 from oracles.backends.arrays import ArrayBackend
 from oracles.errors import InputError, whole_number
@@ -24,7 +25,12 @@ _PER_VERTEX = 32
 
 
 def from_edges(
-    u: ArrayLike, v: ArrayLike, weights: ArrayLike | None = None, n: int | None = None
+    u: ArrayLike,
+    v: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    n: int | None = None,
+    *,
+    relabel: bool = False,
 ) -> Oracle:
     """The graph with an edge between each ``u[k]`` and ``v[k]``, on vertices ``0..n-1``.
 
@@ -33,31 +39,71 @@ def from_edges(
     first occur.
 
     Args:
-        u: One end of each edge.
+        u: One end of each edge. Or both, as an array of shape (2, m) like PyG's `edge_index`.
         v: The other end of each.
         weights: A number for each edge, if the graph has weights.
-        n: The number of vertices, by default the largest vertex plus one. Leave it out with texts.
+        n: The number of vertices, by default the largest vertex plus one. A number that no edge
+            uses is an isolated vertex; without `n`, a warning is logged if the ids do not start at
+            0 or leave wide gaps. Leave it out with texts or `relabel`.
+        relabel: Whether the vertices are only the ids that occur. These become labels, and are
+            numbered in rising order.
 
     Examples:
         >>> from_edges([0, 1, 2], [1, 0, 2], n=4)
         <Oracle for the graph: n=4, 1 edge; degree, neighbor, pair, random_edge>
         >>> from_edges(["Bonn"], ["Trier"]).label(1)
         'Trier'
+        >>> from_edges([[700, 20], [20, 5]], relabel=True).labels_of([0, 1, 2])
+        (5, 20, 700)
     """
-    first, second = _ends(u, "u"), _ends(v, "v")
+    u, v = given.two_rows(u) if v is None else (u, v)
+    first, second = given.ends(u, "u"), given.ends(v, "v")
     if len(first) != len(second):
         raise InputError(f"u has {len(first):,} entries but v has {len(second):,}. Give one each.")
-    checked = None if weights is None else _weights(weights, len(first))
-    if len(first) and "O" in (first.dtype.kind, second.dtype.kind):
-        if n is not None:
-            raise InputError("With text labels the vertices are those that occur. Leave out n.")
+    checked = None if weights is None else given.weights(weights, len(first))
+    texts = len(first) and "O" in (first.dtype.kind, second.dtype.kind)
+    if n is not None and (texts or relabel):
+        cause = "text labels" if texts else "relabel=True"
+        raise InputError(f"With {cause} the vertices are those that occur. Leave out n.")
+    if texts or (relabel and _top(first, second) >= 2**63):
         return _from_texts(first, second, checked)
-    top = max(int(first.max()), int(second.max())) if len(first) else -1
+    if relabel:
+        both = np.concatenate([first, second], dtype=np.int64, casting="unsafe")
+        labels, ids = np.unique(both, return_inverse=True)
+        return assemble(len(labels), ids[: len(first)], ids[len(first) :], checked, labels=labels)
+    count = _vertex_count(first, second, n)
+    first, second = first.astype(np.int32), second.astype(np.int32)
+    doubt = given.unused_ids(count, first, second) if n is None else None
+    return warned(assemble(count, first, second, checked), [doubt] if doubt else [])
+
+
+def _top(u: Ends, v: Ends) -> int:
+    return max(int(u.max()), int(v.max())) if len(u) else -1
+
+
+def _vertex_count(u: Ends, v: Ends, n: int | None) -> int:
+    for name, ends in ("u", u), ("v", v):
+        if ends.size and ends.min() < 0:
+            raise InputError(
+                f"Vertex {ends.min()} in {name} is negative. {given.RELABEL}, or number from 0."
+            )
+    top = _top(u, v)
     count = top + 1 if n is None else whole_number(n, "n")
     if top >= count:
         raise InputError(f"Vertex {top} is out of range for n={count}. Raise n, or leave it out.")
-    check_room(count, "The graph")
-    return assemble(count, first.astype(np.int32), second.astype(np.int32), checked)
+    try:
+        check_room(count, "The graph")
+    except InputError as error:
+        raise InputError(f"{error} {given.RELABEL}.") if n is None else error from None
+    return count
+
+
+def warned(oracle: Oracle, notes: Iterable[str]) -> Oracle:
+    """Add notes that a user must see without looking for them."""
+    oracle.notes = (*(notes := tuple(notes)), *oracle.notes)
+    for note in notes:
+        logging.getLogger("oracles").warning("%s: %s", oracle.name, note)
+    return oracle
 
 
 def _from_texts(u: NDArray[Any], v: NDArray[Any], weights: Floats | None) -> Oracle:
@@ -185,52 +231,3 @@ def _compact(keys: NDArray[Any], keep: NDArray[np.bool_]) -> NDArray[Any]:
         keys[end : end + len(kept)] = kept
         end += len(kept)
     return keys[:end]
-
-
-def _ends(values: ArrayLike, name: str) -> NDArray[Any]:
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        array = np.empty(())
-    if array.ndim != 1:
-        raise InputError(f"{name} must be a flat sequence of vertices.")
-    if np.ma.is_masked(values):
-        raise InputError(f"{name} has masked entries. Drop the rows whose end is missing.")
-    if array.dtype.kind in "OUT":
-        array = np.asarray(values, dtype=object)  # NumPy would make a text of NaN or None.
-        for k, x in enumerate(array):
-            if not isinstance(x, str | int | np.integer) or isinstance(x, bool) or x == "":
-                raise InputError(
-                    f"{name}[{k}] is {x!r}, which is no label. Drop or fill in missing ends."
-                )
-        if any(isinstance(x, str) or abs(x) >= 2**63 for x in array):
-            return array
-        array = array.astype(np.int64)
-    if array.size and array.dtype.kind not in "iu":
-        raise InputError(
-            f"{name} must hold integer vertices 0..n-1 or texts, but holds {array.dtype} values. "
-            "For other labels, use from_networkx."
-        )
-    if array.size and array.min() < 0:
-        raise InputError(f"Vertex {array.min()} in {name} is negative. Number vertices from 0.")
-    return array
-
-
-def _weights(values: ArrayLike, count: int) -> Floats:
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError
-        given = np.asarray(values)
-        weights = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError("Weights must be real numbers.") from None
-    if weights.shape != (count,):
-        raise InputError(f"There are {count:,} edges but {weights.size:,} weights. Give one each.")
-    if given.dtype.kind == "M":
-        raise InputError("Dates are no weights. Leave them out, or turn them into numbers.")
-    if given.dtype.kind in "mO" or np.ma.is_masked(values):  # NaT would become a number.
-        weights = np.where((given != given) | np.ma.getmask(values), np.nan, weights)
-    if not (finite := np.isfinite(weights)).all():
-        at = int(finite.argmin())
-        raise InputError(f"Edge {at} has weight {weights[at]}. Weights must be finite numbers.")
-    return weights

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 
 def counted(count: float, noun: str, plural: str | None = None) -> str:
     """A count with its noun.
@@ -11,6 +13,26 @@ def counted(count: float, noun: str, plural: str | None = None) -> str:
     """
     number = f"{count:,}" if isinstance(count, int) else f"{count:,.15g}"
     return f"{number} {noun if count == 1 else plural or noun + 's'}"
+
+
+def some(names: Sequence[str], most: int = 20) -> str:
+    """The first few, and the count of the rest.
+
+    >>> some(["a", "b", "c"], 2)
+    'a, b and 1 more'
+    """
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def left_out(noun: str, names: Sequence[str], remedy: str) -> str:
+    """The note on columns or attributes of edges that went unused."""
+    return f"left out {noun} {some(names)}; {remedy}"
+
+
+def possible_weights(notes: Sequence[str]) -> str:
+    """What the notes say that was `left_out`, as sentences for one who misses weights."""
+    found = (x for x in notes if x.startswith(("left out column ", "left out attribute ")))
+    return "".join(f"Reading it {note}. " for note in found)
 
 
 def significant(value: float, digits: int) -> str:

@@ -12,6 +12,7 @@ from oracles.backends.functions import from_functions
 from oracles.errors import InputError
 from oracles.oracle import Oracle
 from oracles.protocol import Facts, Kind
+from oracles.wording import possible_weights
 from proptest.core.declaration import Algorithm
 from proptest.core.distances import Distance
 from proptest.core.errors import unknown
@@ -98,7 +99,8 @@ def _check_weights(name: str, oracle: Oracle, *, integer: bool) -> None:
     graph, facts = oracle.name, oracle.facts
     instead = "For a spanning forest's size, run `components`."
     if Kind.WEIGHTED_NEIGHBOR not in oracle.kinds:
-        raise InputError(f"{name} needs edge weights, but {graph} has none. {instead}")
+        others = possible_weights(oracle.notes)
+        raise InputError(f"{name} needs edge weights, but {graph} has none. {others}{instead}")
     if facts.min_weight is None:
         raise InputError(
             f"{name} needs max_weight, but {graph} does not state it. "

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from oracles.adapters import from_scipy
+from oracles.adapters import matrix_graph
 from oracles.building import check_room
 from oracles.errors import InputError
 from oracles.files.arcs import Arcs
@@ -34,10 +34,10 @@ def read_npz(source: Source) -> Oracle:
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
     try:
-        oracle = from_scipy(matrix)
+        oracle, notes = matrix_graph(matrix)
     except InputError as error:
         raise source.error(None, str(error)) from None
-    oracle.name, oracle.notes = source.name, (*source.notes, *oracle.notes)
+    oracle.name, oracle.notes = source.name, (*source.notes, *notes, *oracle.notes)
     return oracle
 
 

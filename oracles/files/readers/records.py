@@ -9,6 +9,7 @@ from oracles.files.numbers import Decimals
 from oracles.files.source import Source, shown
 from oracles.files.tables.columns import listed, named_weight
 from oracles.oracle import Oracle
+from oracles.wording import left_out
 
 # Its line, if that is known, and its attributes under names in lower case.
 Record = tuple[int | None, dict[str, str]]
@@ -64,6 +65,8 @@ class Records:
         else:
             chosen = [x.lower() for x in listed(source.options.columns)[2:]]
         if not chosen:
+            if others := [repr(x) for x in keys if x not in ("source", "target", "id")]:
+                source.note(left_out("attribute", others, "--columns source,target,NAME takes one"))
             return None
         key, decimals, weights = chosen[0], Decimals(source), []
         if key not in keys:
