@@ -9,20 +9,22 @@ from concurrent.futures import Executor
 from typing import Any
 
 import attrs
+import numpy as np
 
 from oracles.errors import InputError
+from oracles.printing import for_stdout
 from proptest.auditing.audit import Auditor, checked_effort, pins_for
 from proptest.auditing.cases import Dials
 from proptest.auditing.report import NOT_TESTED, Report, Violation
+from proptest.budgets import provenance
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import unknown
-from proptest.core.parameters import seed_for
+from proptest.core.parameters import seed_for, unit_fraction
 from proptest.core.progress import progress_bar
 from proptest.core.registry import resolve
 from proptest.core.result import aligned, printable
 from proptest.reports import notebook
 
-# The default of `audit`, so that `audit` repeats the last step.
 _FALSE_ALARM = 1e-6
 # These only steer. The bisection's audits get this share of the effort.
 _BRIEF = 0.1
@@ -48,12 +50,13 @@ class Calibration:
         counterexample: The `Violation` at that value, whose `replay` line repeats it.
         unrefuted: The smallest value at which a full audit found nothing, or None if even `high`
             was refuted. That is no proof: a longer search, or a graph in no family, may refute it.
-        report: That audit, which says what it reached. `audit` gives it again, from the same seed,
-            effort and option.
+        report: That audit, which says what it reached. `audit` gives it again, from the option
+            and the report's own `seed`, `effort` and `false_alarm`.
         steps: Each value that was tried, in order, with its audit's effort and outcome.
         seed: The seed that repeats the search.
         repeatable: False if an audit ran out of time before its planned work was done. The
             outcome then depends on the machine's speed as well as on the seed.
+        false_alarm: The most probability that any audit of the call refuted a sound value.
     """
 
     algorithm: str
@@ -65,11 +68,12 @@ class Calibration:
     steps: tuple[tuple[float, float, str], ...]
     seed: int
     repeatable: bool
+    false_alarm: float = _FALSE_ALARM
 
     def __repr__(self) -> str:
         said = (textwrap.fill(text, 100, break_on_hyphens=False) for text in self._sentences())
         found = [str(self.counterexample), ""] if self.counterexample else []
-        return printable("\n".join([*said, "", *found, *aligned(self._steps())]))
+        return for_stdout(printable("\n".join([*said, "", *found, *aligned(self._steps())])))
 
     def _repr_html_(self) -> str:
         headings, *cells = self._steps()
@@ -103,7 +107,10 @@ class Calibration:
             yield "To narrow the gap, calibrate again between these two values."
         if not self.repeatable:
             yield "An audit ran out of time, so this seed may not repeat the search."
-        yield f"Seed {self.seed}. Each audit has a false-alarm rate of at most {_FALSE_ALARM:g}."
+        yield (
+            f"Seed {self.seed}. The chance that any of these audits refuted a sound value is at "
+            f"most {self.false_alarm:g}."
+        )
 
 
 def calibrate(
@@ -114,6 +121,7 @@ def calibrate(
     *,
     seed: int | None = None,
     effort: float = 1,
+    false_alarm: float = _FALSE_ALARM,
     executor: Executor | None = None,
     progress: bool | None = None,
     **fixed: Any,
@@ -133,13 +141,18 @@ def calibrate(
         high: The greatest value to try.
         seed: Repeats the search. By default a fresh one is drawn.
         effort: That of the full audit, as for `audit`. The brief ones get a tenth of it.
+        false_alarm: The most probability with which the whole call refutes a sound value. Its
+            audits share that out, and each has a seed of its own.
         executor: A `concurrent.futures.Executor` for the trials. The outcome does not depend on it.
         progress: Whether to show progress. By default it is shown on a terminal or in a notebook.
         **fixed: Pins `eps`, `delta`, `distance`, `fallback` or another option, as for `audit`.
     """
     chosen, seed, effort = resolve(algorithm), seed_for(seed), checked_effort(effort)
     whole = _check(chosen, option, low, high, fixed)
-    search = _Search(algorithm, chosen, option, fixed, seed, effort, executor, progress)
+    false_alarm = unit_fraction(false_alarm, "false_alarm")
+    search = _Search(
+        algorithm, chosen, option, fixed, seed, effort, false_alarm, executor, progress
+    )
     low, high = (int(low), int(high)) if whole else (float(low), float(high))
     unrefuted = _least_standing(search, low, high, whole)
     return Calibration(
@@ -152,6 +165,7 @@ def calibrate(
         steps=tuple(search.steps),
         seed=seed,
         repeatable=not search.late,
+        false_alarm=false_alarm,
     )
 
 
@@ -209,6 +223,7 @@ class _Search:
     fixed: Mapping[str, Any]
     seed: int
     effort: float
+    false_alarm: float
     executor: Executor | None
     progress: bool | None
     refuted: float | None = None
@@ -219,16 +234,24 @@ class _Search:
     leads: list[Dials] = attrs.Factory(list)
     stood: list[object] = attrs.Factory(list)
 
+    def _next_audit(self) -> tuple[int, float]:
+        """The seed and the false-alarm rate of audit k, counting from 1.
+
+        Its value and its leads depend on the audits before it. With a fresh seed its rate holds
+        whatever those were, and the shares 1/(k(k + 1)) sum to less than 1 however many there are.
+        """
+        k = len(self.steps) + 1
+        seed = np.random.default_rng([k, self.seed]).integers(2**53)
+        return int(seed), self.false_alarm / (k * (k + 1))
+
     def refutes(self, value: float, *, brief: bool) -> bool:
         """Values that are refuted come in rising order. A full audit is just what `audit` runs."""
         if (value, brief, self.leads) in self.stood:
             return False
-        pinned, seed = {**self.fixed, self.option: value}, self.seed
+        pinned, (seed, share) = {**self.fixed, self.option: value}, self._next_audit()
         effort = self.effort * (_BRIEF if brief else 1)
         with progress_bar(f"Auditing at {self.option}={value:g}", self.progress) as advance:
-            one = Auditor(
-                self.algorithm, pinned, seed, effort, _FALSE_ALARM, None, self.executor, advance
-            )
+            one = Auditor(self.algorithm, pinned, seed, effort, share, None, self.executor, advance)
             one.attack(self.leads if brief else (), measure=not brief)
         audit = one.summary(self.given, False)
         self.late |= one.late
@@ -240,7 +263,8 @@ class _Search:
         elif brief:
             self.stood.append((value, brief, self.leads))
         else:
+            audit = attrs.evolve(audit, commit=provenance.commit(self.algorithm))
             self.report = Report(
-                seed=seed, effort=effort, false_alarm=_FALSE_ALARM, partial=False, audits=(audit,)
+                seed=seed, effort=effort, false_alarm=share, partial=False, audits=(audit,)
             )
         return bool(audit.violations)

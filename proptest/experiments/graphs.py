@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import collections
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from oracles.backends.arrays import ArrayBackend
+from oracles.errors import InputError
 from oracles.oracle import Oracle
 from oracles.protocol import Kind
 from proptest.auditing.judging import exact_edits, side_for
@@ -27,22 +29,28 @@ from proptest.instances.recipe import Recipe
 # A tester's side, the bounds on all right values, a curve, or None where nothing is known.
 Truth = str | tuple[float, float] | Curve | None
 
-# Unasked, a graph is read for its truth only if that takes at most this many queries.
+# Unasked, a row's graphs are read for their truth only if that takes at most this many queries.
 _READ_UNASKED = 2 * 10**7
 # A graph in memory goes to workers if it has at most this many vertices and arcs.
 _SHIPPED = 4 * 10**6
 
 
 class Source:
-    """One graph. `read` is True or False where the user said whether to read it for its truth."""
+    """One graph. `read` is True or False where the user said whether to read it for its truth.
+    Otherwise that is done if it takes at most `affordable` queries."""
 
-    def __init__(self, name: str, graph: Any, read: bool | None) -> None:
-        self.name, self._read = name, read
+    def __init__(
+        self, name: str, graph: Any, read: bool | None, affordable: float = _READ_UNASKED
+    ) -> None:
+        self.name, self._read, self._affordable = name, read, affordable
         self.instance = graph if isinstance(graph, Instance) else None
         self.oracle = self.instance.oracle if self.instance else as_oracle(graph)
         self._answers: dict[object, Any] = {}
 
     def at(self, algorithm: Algorithm, values: Mapping[str, Any]) -> Source:
+        return self
+
+    def first(self) -> Source:
         return self
 
     @property
@@ -88,7 +96,7 @@ class Source:
             return False
         wanted = reads(algorithm) if metric else "lists" if lists else "pairs"
         cost = full_read(wanted, oracle.facts) or oracle.n * (1 + (oracle.max_degree or oracle.n))
-        return cost <= _READ_UNASKED if self._read is None else self._read
+        return cost <= self._affordable if self._read is None else self._read
 
     @functools.cached_property
     def _whole(self) -> Any:
@@ -100,6 +108,45 @@ class Source:
             graph = self.oracle if problem.reads == "distances" else self._whole
             self._answers[key] = consult(problem, callback, self.name, graph, p)
         return self._answers[key]
+
+
+@attrs.define(eq=False)
+class Draws:
+    """A function that draws a graph for each run. The first, on which the rows are checked, is
+    `kept` until its run."""
+
+    name: str
+    function: Callable[[np.random.Generator], Any]
+    read: bool | None
+    seeds: range
+    kept: dict[int, Source] = attrs.Factory(dict)
+
+    def at(self, algorithm: Algorithm, values: Mapping[str, Any]) -> Draws:
+        return self
+
+    @property
+    def portable(self) -> Draws:
+        return attrs.evolve(self, kept={})
+
+    def first(self) -> Source:
+        self.kept[self.seeds[0]] = source = self.for_run(self.seeds[0])
+        return source
+
+    def for_run(self, seed: int) -> Source:
+        """The run's own generator has a spawn key, so this stream is independent of it."""
+        if kept := self.kept.pop(seed, None):
+            return kept
+        try:
+            graph = self.function(np.random.default_rng(seed))
+        except Exception as error:
+            raise InputError(
+                f"Drawing the graph {self.name} with np.random.default_rng({seed}) failed. "
+                f"{type(error).__name__}: {error}"
+            ) from error
+        try:
+            return Source(self.name, graph, self.read, _READ_UNASKED / len(self.seeds))
+        except InputError as error:
+            raise InputError(f"The function for {self.name} returned no graph. {error}") from None
 
 
 @attrs.frozen
@@ -156,18 +203,31 @@ def _oracle_of(problem: Problem, recipe: Recipe) -> Oracle:
 
 
 def sources(
-    graphs: Sequence[Any] | Mapping[Any, Any], read: bool | None
-) -> Sequence[Source | OfFamily]:
+    graphs: Sequence[Any] | Mapping[Any, Any], read: bool | None, seeds: range
+) -> Sequence[Source | Draws | OfFamily]:
     """Instances are named by their family, and by what tells them apart besides their size."""
+
+    def made(name: str, graph: Any) -> Source | Draws:
+        drawn = callable(graph) and not hasattr(graph, "n")
+        return Draws(name, graph, read, seeds) if drawn else Source(name, graph, read)
+
     if isinstance(graphs, Mapping):
-        return [Source(str(name), graph, read) for name, graph in graphs.items()]
-    found = [Source("", x, read) for x in graphs if not isinstance(x, OfFamily)]
-    recipes = [x.instance.recipe for x in found if x.instance]
-    names = [_named(x.instance.recipe, recipes) if x.instance else x.oracle.name for x in found]
-    sizes = [x.oracle.n if x.instance else None for x in found]
+        return [made(str(name), graph) for name, graph in graphs.items()]
+    given = [x for x in graphs if not isinstance(x, OfFamily)]
+    found = [made("", x) for x in given]
+    recipes = [x.recipe for x in given if isinstance(x, Instance)]
+    names = [_name(source, recipes) for source in found]
+    sizes = [x.n if isinstance(x, Instance) else None for x in given]
     for source, name in zip(found, told_apart(names, sizes), strict=True):
         source.name = name
     return [*found, *(x for x in graphs if isinstance(x, OfFamily))]
+
+
+def _name(source: Source | Draws, recipes: list[Recipe]) -> str:
+    if isinstance(source, Draws):
+        name = getattr(getattr(source.function, "func", source.function), "__name__", "")
+        return name if name.isidentifier() else "drawn"
+    return _named(source.instance.recipe, recipes) if source.instance else source.oracle.name
 
 
 def _named(recipe: Recipe, others: list[Recipe]) -> str:

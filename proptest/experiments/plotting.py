@@ -38,7 +38,8 @@ def plot(rows: Sequence[Row], swept: Sequence[str], axes: Axes | None, x: Any, y
     if not kept:
         raise InputError(
             f"No row has a number for both {x} and {y}. Errors and failure rates need the truth, "
-            "so sweep over instances or with truth=True (--truth). Or plot other columns."
+            "so sweep over instances or with truth=True (--truth). Where only bounds on it are "
+            "known, plot other columns, such as y='queries_median' against x='eps'."
         )
     axes, lines = or_new(axes), _lines(kept, swept, x)
     handles = []

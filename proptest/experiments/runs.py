@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 from scipy import stats
 
-from oracles.oracle import Oracle
-from proptest.auditing.judging import points
+from oracles.oracle import Oracle, inputs_of
+from proptest.auditing.judging import Point, points
 from proptest.auditing.workers import unpacked
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import BudgetExceeded
+from proptest.core.fitting import parameters_for
 from proptest.core.guarantees import EstimatorGuarantee
 from proptest.core.parameters import Parameters
 from proptest.core.result import Result
 from proptest.core.running import Budget, Run
-from proptest.experiments.graphs import Truth
+from proptest.experiments.graphs import Draws, Truth
 
 FIGURES = (
     "runs",
@@ -31,11 +33,14 @@ FIGURES = (
     "rounds_median",
     "seconds_median",
     "truth",
+    "truth_low",
+    "truth_high",
     "error_median",
     "error_p95",
     "rejections",
     "exact_runs",
     "overruns",
+    "undecided",
     "failures",
     "failure_rate",
     "failure_low",
@@ -45,8 +50,11 @@ FIGURES = (
 
 @attrs.frozen
 class Outcome:
-    """`right` and `error` are None where there is nothing to hold the answer against."""
+    """`right` and `error` are None where the `truth` is not known well enough to tell them."""
 
+    n: int
+    truth: Truth
+    inputs: tuple[Path, ...]
     queries: int
     rounds: int
     seconds: float
@@ -59,51 +67,69 @@ class Outcome:
 
 @attrs.frozen
 class Setting:
+    """`given` has the distance and the options, from which a drawn graph gets its own `p`."""
+
     p: Parameters
+    given: Mapping[str, Any]
     budget: Budget
     fallback: bool
     truth: Truth = None
 
-    def outcome(self, algorithm: Algorithm, oracle: Oracle, seed: int) -> Outcome:
-        """Passing the budget is an outcome. Passing the declared bound is a fault, and raises."""
-        job = Run(algorithm, oracle, self.p, seed, fallback=self.fallback)
-        meter, start = job.meter(oracle.backend, self.budget), time.perf_counter()
+    def outcome(self, algorithm: Algorithm, graph: Oracle | Draws, seed: int) -> Outcome:
+        """Passing the budget is an outcome. Passing a declared bound is a fault, and raises."""
+        if isinstance(graph, Draws):
+            drawn = graph.for_run(seed)
+            p = parameters_for(algorithm, drawn.oracle.facts, self.p.eps, self.p.delta, self.given)
+            own = attrs.evolve(self, p=p, truth=drawn.truth(algorithm, p))
+            return own.outcome(algorithm, drawn.oracle, seed)
+        job = Run(algorithm, graph, self.p, seed, fallback=self.fallback)
+        meter, start = job.meter(graph.backend, self.budget), time.perf_counter()
+        on = graph.n, self.truth, inputs_of(graph)
         try:
             result = job.finish(meter)
         except Exception as error:
             if isinstance(error, BudgetExceeded) and job.squeezed:
-                return Outcome(meter.total, len(meter.sizes), time.perf_counter() - start, True)
+                cost = meter.total, len(meter.sizes), time.perf_counter() - start
+                return Outcome(*on, *cost, overrun=True, right=False)
             error.add_note(f"It was the run of {algorithm.name} with seed={seed} and {self.p}.")
             raise
         cost = result.queries.total, result.queries.rounds, time.perf_counter() - start
         judged = self._judged(algorithm, result)
-        return Outcome(*cost, False, result.exact, result.value is False, *judged)
+        return Outcome(*on, *cost, False, result.exact, result.value is False, *judged)
 
     def _judged(self, algorithm: Algorithm, result: Result) -> tuple[bool | None, float | None]:
         truth, guarantee = self.truth, algorithm.guarantee
-        if truth is None or truth == "between":
+        if truth is None:
             return None, None
         if isinstance(truth, str):
-            return result.value == (truth != "far"), None
+            return truth == "between" or result.value == (truth != "far"), None
         assert isinstance(guarantee, EstimatorGuarantee)
-        right, error = True, 0.0
-        for x in points(algorithm.solves, result, truth):
-            (low, high), slack = x.band(guarantee, self.p), x.slack(0)
-            right &= low - slack <= x.value <= high + slack
-            error = max(error, abs(x.error))
-        return bool(right), float(error)
+        found = list(points(algorithm.solves, result, truth))
+        possible = all(self._within(x, *x.band(guarantee, self.p)) for x in found)
+        if all(x.least == x.most for x in found):
+            return possible, float(max(abs(x.error) for x in found))
+        # A right value lies somewhere in the bracket. An answer is surely right only if it would be
+        # at both ends, or if the problem's own function gave it.
+        [x], own = found, algorithm.fallback and algorithm.fallback.answer
+        ends = (guarantee.band(end, x.problem, self.p) for end in (x.least, x.most))
+        sure = (result.exact and not own) or all(self._within(x, *band) for band in ends)
+        return (None if possible and not sure else possible), None
+
+    @staticmethod
+    def _within(x: Point, low: float, high: float) -> bool:
+        return bool(low - x.slack(0) <= x.value <= high + x.slack(0))
 
 
 def in_worker(name: str, algorithm: bytes, graph: bytes, setting: bytes, seeds: range) -> Any:
-    chosen, oracle, one = (unpacked(name, x) for x in (algorithm, graph, setting))
-    return [one.outcome(chosen, oracle, seed) for seed in seeds]
+    chosen, source, one = (unpacked(name, x) for x in (algorithm, graph, setting))
+    return [one.outcome(chosen, source, seed) for seed in seeds]
 
 
-def figures(outcomes: Sequence[Outcome], truth: Truth, tester: bool) -> Mapping[str, Any]:
+def figures(outcomes: Sequence[Outcome], tester: bool) -> Mapping[str, Any]:
     """An overrun gave no answer. It counts as a failure, and has no error."""
     runs, queries = len(outcomes), [x.queries for x in outcomes]
-    errors = [x.error for x in outcomes if x.error is not None]
-    single = isinstance(truth, tuple) and truth[0] == truth[1]
+    errors: list[Any] = [x.error for x in outcomes if not x.overrun]
+    truths = [x.truth for x in outcomes]
     found = dict.fromkeys(FIGURES) | {
         "runs": runs,
         "queries_median": float(np.median(queries)),
@@ -117,14 +143,31 @@ def figures(outcomes: Sequence[Outcome], truth: Truth, tester: bool) -> Mapping[
         "exact_runs": sum(x.exact for x in outcomes),
         "overruns": sum(x.overrun for x in outcomes),
     }
-    if tester or single:
-        found["truth"] = float(truth[0]) if isinstance(truth, tuple) else truth
-    if errors:
+    if errors and None not in errors:
         found["error_median"] = float(np.median(errors))
         found["error_p95"] = float(np.quantile(errors, 0.95, method="higher"))
-    if truth is not None and truth != "between":
-        failures = sum(not x.right for x in outcomes)
-        low, high = stats.binomtest(failures, runs).proportion_ci(0.95, "exact")
-        found |= {"failures": failures, "failure_rate": failures / runs}
-        found |= {"failure_low": float(low), "failure_high": float(high)}
-    return found
+    if any(x is None for x in truths):
+        return found
+    either = all(isinstance(x, str) and x == "between" for x in truths)
+    return found | _truth(truths) | ({} if either else _failures(outcomes))
+
+
+def _truth(truths: Sequence[Any]) -> dict[str, Any]:
+    if isinstance(truths[0], str):
+        return {"truth": truths[0] if len(set(truths)) == 1 else "mixed"}
+    if not isinstance(truths[0], tuple):
+        return {}
+    low, high = float(min(x[0] for x in truths)), float(max(x[1] for x in truths))
+    return {"truth": low if low == high else None, "truth_low": low, "truth_high": high}
+
+
+def _failures(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    """Both ends of the interval grow with the count. So the low end for the sure failures, and the
+    high end with the undecided runs too, enclose the interval for the true count."""
+    runs, sure = len(outcomes), sum(x.right is False for x in outcomes)
+    undecided = sum(x.right is None for x in outcomes)
+    low, high = (
+        stats.binomtest(k, runs).proportion_ci(0.95, "exact") for k in (sure, sure + undecided)
+    )
+    found = {"undecided": undecided, "failure_low": float(low[0]), "failure_high": float(high[1])}
+    return found if undecided else found | {"failures": sure, "failure_rate": sure / runs}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import itertools
+import statistics
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
@@ -13,7 +14,7 @@ import attrs
 import numpy as np
 
 from oracles.errors import InputError, whole_number
-from oracles.oracle import inputs_of
+from oracles.oracle import Oracle, inputs_of
 from proptest.auditing.subject import below_floor
 from proptest.auditing.workers import checked_executor, packed, submitted
 from proptest.core.declaration import Algorithm
@@ -24,7 +25,7 @@ from proptest.core.progress import progress_bar
 from proptest.core.registry import resolve
 from proptest.core.running import Run, whole_budget
 from proptest.core.vacuity import vacuity
-from proptest.experiments.graphs import Source, sources, told_apart
+from proptest.experiments.graphs import Draws, Source, Truth, sources, told_apart
 from proptest.experiments.runs import FIGURES, Outcome, Setting, figures, in_worker
 from proptest.experiments.table import Sweep
 
@@ -53,15 +54,18 @@ def sweep(
     Args:
         algorithms: One algorithm or several, each by name or as declared. A mapping gives them
             other names.
-        graphs: One graph or several, each an `instances.Instance` or an oracle. A mapping gives
-            them other names.
+        graphs: One graph or several, each an `instances.Instance`, an oracle, or a function that
+            takes a NumPy generator and returns either. A function is called afresh for each run,
+            with ``np.random.default_rng`` of the run's seed. A mapping gives them other names.
         runs: How many runs make one row.
         seed: Repeats a sweep, all but its times. Run k of every row, from 0, has the seed
             ``seed * 10**9 + k``. By default a fresh one is drawn.
         truth: Whether to read a graph whole for its exact answer, where no certificate gives it.
-            By default that is done if it takes at most 20 million queries.
-        executor: A `concurrent.futures.Executor` for the runs. It gets those on instances, and on
-            graphs in memory of up to 4 million vertices and arcs. The rest stay in this process.
+            By default that is done if it takes at most 20 million queries, for a function over
+            all the runs of a row.
+        executor: A `concurrent.futures.Executor` for the runs. It gets those on instances, on
+            functions, and on graphs in memory of up to 4 million vertices and arcs. The rest stay
+            in this process.
         progress: Whether to show progress. By default it is shown on a terminal or in a notebook.
         **axes: A value or a list of values for `eps`, `delta`, `budget`, `fallback`, `distance`
             or an option, as `run` takes them. An algorithm skips an axis that it does not have.
@@ -79,7 +83,8 @@ def sweep(
     if not isinstance(truth, bool | None):
         raise InputError(f"truth says whether to read graphs: True, False or None, not {truth!r}.")
     chosen, executor = _named(algorithms), checked_executor(executor)
-    found = sources(graphs if isinstance(graphs, Mapping) else _listed(graphs), truth)
+    seeds = range(seed * _SEEDS, seed * _SEEDS + runs)
+    found = sources(graphs if isinstance(graphs, Mapping) else _listed(graphs), truth, seeds)
     values = {name: _listed(given) for name, given in axes.items()}
     for name, given in {"algorithms": chosen, "graphs": found, **values}.items():
         if not given:
@@ -95,16 +100,21 @@ def sweep(
         for setting in (dict(zip(own, x, strict=True)) for x in itertools.product(*own.values()))
     ]
     rows: list[dict[str, Any]] = []
-    with progress_bar("Sweeping", progress) as advance, contextlib.suppress(KeyboardInterrupt):
-        seeds = range(seed * _SEEDS, seed * _SEEDS + runs)
-        with contextlib.closing(_outcomes(planned, seeds, executor)) as outcomes:
-            for row in planned:
-                done = []
-                for outcome in itertools.islice(outcomes, runs):
-                    done.append(outcome)
-                    advance(len(rows) * runs + len(done), len(planned) * runs)
-                rows.append(row.finished(done))
-    notes = [text for pair in zip(planned, rows, strict=False) for text in _notes(*pair)]
+    notes: list[str] = []
+    inputs = {path for row in planned for path in inputs_of(row.first.oracle)}
+    with (
+        progress_bar("Sweeping", progress) as advance,
+        contextlib.suppress(KeyboardInterrupt),
+        contextlib.closing(_outcomes(planned, seeds, executor)) as outcomes,
+    ):
+        for row in planned:
+            done = []
+            for outcome in itertools.islice(outcomes, runs):
+                done.append(outcome)
+                advance(len(rows) * runs + len(done), len(planned) * runs)
+            rows.append(row.finished(done))
+            notes += _notes(row, rows[-1], done)
+            inputs.update(*(x.inputs for x in done))
     if "distance" not in values and len({row["distance"] for row in rows} - {None}) > 1:
         notes.append(
             "ε is under different distances here. Give a distance to compare like with like."
@@ -115,7 +125,7 @@ def sweep(
         notes=tuple(dict.fromkeys(notes)),
         seed=seed,
         partial=len(rows) < len(planned),
-        inputs=inputs_of(*{row.source.oracle for row in planned}),
+        inputs=tuple(inputs),
     )
 
 
@@ -144,23 +154,25 @@ def _column(axis: str) -> str:
 
 
 class _Row:
-    """A combination, checked as far as can be without a query."""
+    """A combination, checked as far as can be without a query, on its `first` graph."""
 
     def __init__(
         self,
         label: str,
         algorithm: Algorithm,
-        source: Source,
+        source: Source | Draws,
         axes: Iterable[str],
         values: Mapping[str, Any],
     ) -> None:
-        self.algorithm, self.source, oracle = algorithm, source, source.oracle
-        given = source.defaults(algorithm) | dict(values)
+        self.algorithm, self.source, self.first = algorithm, source, source.first()
+        oracle = self.first.oracle
+        self.graph: Oracle | Draws = source if isinstance(source, Draws) else oracle
+        given = self.first.defaults(algorithm) | dict(values)
         eps, delta = given.pop("eps", 0.05), given.pop("delta", None)
         budget, fallback = given.pop("budget", None), bool(given.pop("fallback", True))
         p = parameters_for(algorithm, oracle.facts, eps, delta, given)
         Run(algorithm, oracle, p, 0, fallback=fallback).meter(oracle.backend, budget)
-        self._setting = Setting(p, budget, fallback)
+        self._setting = Setting(p, given, budget, fallback)
         self._columns = {"algorithm": label, "graph": source.name, "n": oracle.n}
         self._columns |= {"eps": p.eps, "delta": p.delta, "distance": None}
         self._columns |= {_column(k): values.get(k) for k in axes if k not in self._columns}
@@ -170,12 +182,14 @@ class _Row:
 
     @functools.cached_property
     def setting(self) -> Setting:
+        if isinstance(self.source, Draws):
+            return self._setting
         truth = self.source.truth(self.algorithm, self._setting.p)
         return attrs.evolve(self._setting, truth=truth)
 
     def finished(self, outcomes: Sequence[Outcome]) -> dict[str, Any]:
-        tester = bool(self.algorithm.distances)
-        return {**self._columns, **figures(outcomes, self.setting.truth, tester)}
+        n = statistics.median_low(x.n for x in outcomes)
+        return {**self._columns, "n": n, **figures(outcomes, bool(self.algorithm.distances))}
 
 
 def _outcomes(planned: list[_Row], seeds: range, executor: Executor | None) -> Any:
@@ -196,22 +210,18 @@ def _outcomes(planned: list[_Row], seeds: range, executor: Executor | None) -> A
             if answers and portable[row.source] is not None:
                 yield from itertools.chain.from_iterable(itertools.islice(answers, len(parts)))
             else:
-                yield from (row.setting.outcome(row.algorithm, row.source.oracle, x) for x in seeds)
+                yield from (row.setting.outcome(row.algorithm, row.graph, x) for x in seeds)
 
 
-def _notes(planned: _Row, row: Mapping[str, Any]) -> Iterator[str]:
-    algorithm, p, truth = planned.algorithm, planned.setting.p, planned.setting.truth
-    pair, bracket = f"{row['algorithm']} on {row['graph']}", None
-    if truth is None:
-        yield f"{pair}: the truth is not known. truth=True reads the graph, if it can be read."
-    elif truth == "between":
-        yield (
-            'A graph marked "between" lacks the property but is not shown far. Either verdict is '
-            "right, so its rows have no failure rate."
-        )
-    elif isinstance(truth, tuple):
-        bracket = truth
-    if below_floor(algorithm.solves, p, bracket, planned.source.oracle.edge_count):
+def _notes(planned: _Row, row: Mapping[str, Any], outcomes: list[Outcome]) -> Iterator[str]:
+    algorithm, p, truth = planned.algorithm, planned.setting.p, outcomes[0].truth
+    pair = f"{row['algorithm']} on {row['graph']}"
+    yield from _on_truth(pair, row, [x.truth for x in outcomes])
+    if len({x.n for x in outcomes}) > 1:
+        yield f"The graphs drawn for {row['graph']} differ in size, and n is their median."
+    pair += ", as first drawn" * isinstance(planned.source, Draws)
+    bracket = truth if isinstance(truth, tuple) else None
+    if below_floor(algorithm.solves, p, bracket, planned.first.oracle.edge_count):
         yield f"{pair}: the graph is below a floor that was assumed, so nothing is promised."
     if text := vacuity(algorithm, p):
         yield f"{pair}: {text}"
@@ -224,4 +234,26 @@ def _notes(planned: _Row, row: Mapping[str, Any]) -> Iterator[str]:
         yield (
             "An overrun stopped before the round that would have passed its budget, and counts "
             "with the queries until then. It has no error, and adds to the row's failure rate."
+        )
+
+
+def _on_truth(pair: str, row: Mapping[str, Any], truths: list[Truth]) -> Iterator[str]:
+    if any(x is None for x in truths):
+        yield f"{pair}: the truth is not known. truth=True reads the graph, if it can be read."
+    if any(isinstance(x, tuple) and x[0] < x[1] for x in truths):
+        yield f"{pair}: the truth is known only to lie in a range, so the error is not known."
+    if row["undecided"]:
+        yield (
+            "An undecided run is within its guarantee for a part of the truth's range only. Its "
+            "row has no failure rate, but an interval that holds however those runs are counted."
+        )
+    if row["truth"] == "between":
+        yield (
+            'A graph marked "between" lacks the property but is not shown far. Either verdict is '
+            "right, so its rows have no failure rate."
+        )
+    if row["truth"] == "mixed":
+        yield (
+            f"{pair}: the draws are not all on one side. Each run is judged on its own graph, and "
+            "either verdict is right on one that lacks the property but is not shown far."
         )

@@ -14,6 +14,7 @@ import attrs
 
 from oracles import outputs
 from oracles.errors import InputError
+from oracles.printing import for_stdout
 from oracles.wording import counted, significant
 from proptest.core.guarantees import figure, span
 from proptest.core.result import aligned, printable
@@ -38,16 +39,18 @@ class Sweep:
 
     | Keys | Meaning |
     |---|---|
-    | `algorithm`, `graph`, `n` | What ran on what |
+    | `algorithm`, `graph`, `n` | What ran on what. For graphs that a function draws, `n` is their median |
     | `eps`, `delta`, `distance`, each axis | The setting. An option that has a figure's name, such as `truth`, becomes `option_truth` |
     | `runs` | How many runs the row sums up |
     | `queries_median`, `queries_p05`, `queries_p95`, `queries_mean`, `queries_max` | The cost, with its 5th and 95th percentiles |
     | `rounds_median`, `seconds_median` | The calls and the time of a run |
-    | `truth` | The exact value, if it is one number. For a tester: "member", "far", "close" (a tolerant tester must accept) or "between" |
-    | `error_median`, `error_p95` | An answer's absolute difference from the truth; for a curve, the largest over all k |
+    | `truth` | The exact value, if it is one number. For a tester: "member", "far", "close" (a tolerant tester must accept), "between", or "mixed" for draws on several sides |
+    | `truth_low`, `truth_high` | The range of a quantity's right values. It has a width where only bounds are known, as for a maximal matching, or where draws differ |
+    | `error_median`, `error_p95` | An answer's absolute difference from the truth; for a curve, the largest over all k. None where only bounds on the truth are known |
     | `rejections`, `exact_runs`, `overruns` | The runs that rejected, that read the whole graph, and that met the budget before they had an answer |
-    | `failures`, `failure_rate` | The runs with no answer, or with one outside the guarantee, and their share |
-    | `failure_low`, `failure_high` | The exact (Clopper–Pearson) 95% interval for that rate, in this row alone |
+    | `undecided` | The runs that such bounds show neither right nor wrong |
+    | `failures`, `failure_rate` | The runs with no answer, or with one outside the guarantee, and their share. None if any is undecided |
+    | `failure_low`, `failure_high` | The exact (Clopper–Pearson) 95% interval for that rate, in this row alone. It holds however the undecided runs are counted |
 
     Attributes:
         rows: One dict for each combination of algorithm, graph and the axes' values, in that order.
@@ -124,9 +127,10 @@ class Sweep:
 
     def __repr__(self) -> str:
         headings, cells = self._table()
-        lines = aligned([[x.upper() if x.isascii() else x for x in headings], *cells])
+        top = [x.upper() if x.isascii() else x for x in headings]
+        lines = aligned([list(map(for_stdout, row)) for row in (top, *cells)])
         below = (textwrap.fill(text, 100, break_on_hyphens=False) for text in self._remarks())
-        return printable("\n".join([*lines, "", *below]))
+        return for_stdout(printable("\n".join([*lines, "", *below])))
 
     def _repr_html_(self) -> str:
         return notebook.block(notebook.table(*self._table()), *map(notebook.line, self._remarks()))
@@ -142,9 +146,10 @@ class Sweep:
             for k in keys
         ]
         for title, key, text in _FIGURES:
-            counts = key in ("overruns", "exact_runs")
-            if any(row[key] if counts else row[key] is not None for row in self.rows):
-                columns.append([title, *("" if x[key] is None else text(x) for x in self.rows)])
+            counts = key in ("overruns", "exact_runs", "undecided")
+            texts = ["" if row[key] is None else text(row) for row in self.rows]
+            if any(row[key] for row in self.rows) if counts else any(texts):
+                columns.append([title, *texts])
         headings, *cells = map(list, zip(*columns, strict=True))
         return headings, cells
 
@@ -176,17 +181,25 @@ def _error(row: Row) -> str:
 
 def _failures(row: Row) -> str:
     interval = span(row["failure_low"], row["failure_high"], digits=2)
-    return f"{figure(row['failure_rate'], digits=3)} ({interval})"
+    rate = "?" if row["failure_rate"] is None else figure(row["failure_rate"], digits=3)
+    return f"{rate} ({interval})"
 
 
+def _truth(row: Row) -> str:
+    ranged = row["truth"] is None and row["truth_low"] is not None
+    return span(row["truth_low"], row["truth_high"]) if ranged else shown(row["truth"])
+
+
+# Each column's title, a key that is None where it stays blank, and its text.
 _FIGURES: list[tuple[str, str, Callable[[Row], str]]] = [
     ("queries (5% to 95%)", "queries_median", _queries),
     ("rounds", "rounds_median", lambda row: shown(row["rounds_median"])),
     ("ms", "seconds_median", lambda row: significant(1000 * row["seconds_median"], 2)),
-    ("truth", "truth", lambda row: shown(row["truth"])),
+    ("truth", "runs", _truth),
     ("error (95%)", "error_median", _error),
     ("rejections", "rejections", lambda row: shown(row["rejections"])),
     ("exact", "exact_runs", lambda row: shown(row["exact_runs"])),
     ("overruns", "overruns", lambda row: shown(row["overruns"])),
-    ("failure rate", "failure_rate", _failures),
+    ("undecided", "undecided", lambda row: shown(row["undecided"])),
+    ("failure rate", "failure_low", _failures),
 ]

@@ -9,6 +9,7 @@ from support import ROOT
 
 import proptest
 from proptest import problems
+from proptest.experiments import calibrating
 
 
 @proptest.declare(
@@ -30,7 +31,7 @@ PINS = {"seed": 0, "effort": 0.05, "eps": 0.3, "delta": 0.1}
 
 @pytest.mark.thorough
 def test_the_threshold_lies_above_what_was_refuted():
-    """Each of the dozen audits has a false-alarm rate of 1e-6."""
+    """The call has a false-alarm rate of 1e-6."""
     found = proptest.calibrate(lazy, "c", 0.01, 4, **PINS)
     assert 0.1 < found.refuted < 1
     assert found.refuted < found.unrefuted <= 4
@@ -39,8 +40,10 @@ def test_the_threshold_lies_above_what_was_refuted():
     assert f"c={found.refuted:g}" in found.counterexample.instance
     with pytest.raises(AssertionError):
         eval(found.counterexample.replay)
-    [audit] = proptest.audit(lazy, c=found.unrefuted, **PINS).audits
-    assert found.report.audits == (audit,)
+    own = {"seed": found.report.seed, "false_alarm": found.report.false_alarm}
+    [audit] = proptest.audit(lazy, c=found.unrefuted, **PINS | own).audits
+    [last] = found.report.audits
+    assert (last.runs, last.checks, last.commit) == (audit.runs, audit.checks, audit.commit)
     assert not audit.violations
 
 
@@ -50,6 +53,20 @@ def test_a_whole_option_is_found_exactly_and_on_any_workers():
     assert (found.refuted, found.unrefuted) == (6, 7)
     with ThreadPoolExecutor(2) as pool:
         assert proptest.calibrate(lazy, "rounds", 0, 20, c=100, executor=pool, **PINS) == found
+
+
+def test_the_audits_share_one_rate_and_no_seed(monkeypatch):
+    given, real = [], calibrating.Auditor
+
+    def auditor(algorithm, pinned, seed, effort, false_alarm, *more):
+        given.append((seed, false_alarm))
+        return real(algorithm, pinned, seed, effort, false_alarm, *more)
+
+    monkeypatch.setattr(calibrating, "Auditor", auditor)
+    found = proptest.calibrate(lazy, "rounds", 0, 5, false_alarm=1e-7, **PINS)
+    seeds, rates = zip(*given, strict=True)
+    assert len(set(seeds)) == len(found.steps) > 2
+    assert sum(rates) <= found.false_alarm == 1e-7
 
 
 def test_a_range_on_one_side_says_which_end_to_move():
