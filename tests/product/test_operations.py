@@ -92,3 +92,20 @@ def test_a_failed_sort_names_its_cause(tmp_path, monkeypatch, setting, allowed, 
 def test_a_sort_that_the_system_starves_does_not_ask_for_more():
     error = duckdb.OutOfMemoryException("Failed to allocate block of 8 bytes (bad allocation)")
     assert "lower --memory" in str(spilling._explained(error, 2**32, 2**33))
+
+
+@pytest.mark.thorough
+def test_nothing_needs_the_calls_that_windows_lacks(python, tmp_path):
+    (tmp_path / "in.csv").write_text(EDGES)
+    script = """import mmap, os, signal, sys
+del signal.SIGHUP, signal.SIGKILL, signal.SIGALRM, signal.setitimer, os.fork, os.sysconf, os.killpg
+for name in [x for x in vars(mmap) if x.startswith(("MADV_", "MAP_", "PROT_"))]:
+    delattr(mmap, name)
+sys.modules["resource"] = sys.modules["fcntl"] = None
+import oracles, proptest
+oracles.convert("in.csv", "a.store", memory="512M")
+with oracles.load("a.store") as graph:
+    print(proptest.profile(graph), proptest.sweep("components", graph, runs=2, fallback=False))
+    proptest.audit("components", effort=0.01, seed=0).save("page.html")"""
+    python("-c", script, cwd=tmp_path)
+    assert sorted(os.listdir(tmp_path)) == ["a.store", "in.csv", "page.html"]
