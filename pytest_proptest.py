@@ -17,6 +17,6 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     if config.getoption("proptest_budget"):
-        from proptest.pytest_plugin import Summary
+        from proptest.pytest_summary import Summary
 
         config.pluginmanager.register(Summary())

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+import functools
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self, overload
 
 import numpy as np
 
 from oracles.adjacency import Adjacency, read_whole
-from oracles.protocol import Backend, Facts, Ints, Kind, Labels
-from oracles.queries import Queries, Scalar
+from oracles.errors import InputError, QueryError
+from oracles.kinds import Query, evaluate
+from oracles.protocol import Backend, Facts, Ints, Kind, Labels, batched
+from oracles.queries import Queries, Scalar, kind_of
+from oracles.relays import Extended, Reversed
 from oracles.wording import counted
 
 
@@ -60,9 +64,14 @@ class Oracle(Queries):
         return self._backend.facts
 
     @property
-    def kinds(self) -> frozenset[Kind]:
+    def kinds(self) -> frozenset[Query]:
         """The kinds of query that it answers. Each equals its method's name, such as "pair"."""
         return self._backend.kinds
+
+    @property
+    def directed(self) -> bool:
+        """Whether it is a directed graph."""
+        return self.facts.directed
 
     @property
     def max_degree(self) -> int | None:
@@ -71,7 +80,7 @@ class Oracle(Queries):
 
     @property
     def edge_count(self) -> int | None:
-        """The stated number of edges, or None."""
+        """The stated number of edges or arcs, or None."""
         return self.facts.edge_count
 
     @overload
@@ -81,6 +90,8 @@ class Oracle(Queries):
     def random_edge(self, count: Scalar | None = None, *, rng: np.random.Generator) -> Any:
         """The ends of a uniform edge, or of `count` of them; -1 if the graph has no edge.
 
+        An arc has its tail first. The ends of an undirected edge come in no promised order.
+
         Args:
             count: How many independent edges to draw. By default it is one, given as integers.
             rng: The generator to draw them with.
@@ -88,7 +99,34 @@ class Oracle(Queries):
         Returns:
             The ends ``(u, v)``: two ints, or with `count` two int64 arrays of that length.
         """
-        return self._random_edge(rng, count)
+        return self._draw(Kind.RANDOM_EDGE, (count,), rng)
+
+    def ask(self, query: str, *arguments: Any, rng: np.random.Generator | None = None) -> Any:
+        """Ask any kind of query, such as a `Query` of your own.
+
+        Args:
+            query: The kind, or the name of one that the oracle answers itself.
+            *arguments: Numbers or arrays, as the kind takes them.
+            rng: The generator, for a kind whose answer is random.
+        """
+        kind = kind_of(query, [*self.kinds])
+        if kind.random and not isinstance(rng, np.random.Generator):
+            raise QueryError(f"{kind} is random. Pass rng=, a NumPy generator.")
+        return self._ask(kind, arguments, rng)
+
+    def transposed(self) -> Oracle:
+        """A directed graph with every arc reversed, as a view without weights."""
+        if not self.directed:
+            raise InputError(f"Only a directed graph can be transposed, and {self.name} is none.")
+        turned = Oracle(
+            Reversed(self._backend), labels=self.labels, name=f"{self.name}, transposed"
+        )
+        return read_from(turned, *self._inputs)
+
+    def _answerer(self, kind: Query, form: Callable[..., Any] = batched) -> Any:
+        if not kind.answer or kind in self.kinds:
+            return form(self._backend, kind)
+        return form(extended(self._backend, self, [kind]), kind)
 
     def label(self, v: Scalar) -> Hashable:
         """What the source of the graph calls a vertex. Without labels, that is its number.
@@ -127,8 +165,16 @@ class Oracle(Queries):
         self.close()
 
     def __repr__(self) -> str:
-        edges = "" if self.edge_count is None else f", {counted(self.edge_count, 'edge')}"
+        noun = "arc" if self.directed else "edge"
+        edges = "" if self.edge_count is None else f", {counted(self.edge_count, noun)}"
         return f"<Oracle for {self.name}: n={self.n:,}{edges}; {', '.join(sorted(self.kinds))}>"
+
+
+def extended(backend: Backend, oracle: Oracle, kinds: Iterable[Query]) -> Backend:
+    """`backend`, with those of `kinds` that it lacks answered from `oracle` as they are defined."""
+    lacking = [kind for kind in kinds if kind.answer and kind not in backend.kinds]
+    answers = {kind: functools.partial(evaluate, kind, oracle) for kind in lacking}
+    return Extended(backend, answers) if answers else backend
 
 
 def inputs_of(*graphs: Oracle | None) -> tuple[Path, ...]:

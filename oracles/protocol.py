@@ -1,20 +1,19 @@
-"""What a backend must answer: the query kinds, the facts, and the unchecked calls."""
+"""What a backend must answer: the facts, and the unchecked calls."""
 
 from __future__ import annotations
 
-import enum
+import functools
 import math
-from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, NoReturn, TypeAlias
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NoReturn, Protocol, TypeAlias
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from oracles.errors import BackendError, InputError
-
-if TYPE_CHECKING:
-    from oracles.adjacency import Adjacency
+from oracles.kinds import Kind as Kind
+from oracles.kinds import Query as Query
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
@@ -24,28 +23,19 @@ Labels: TypeAlias = Sequence[Hashable] | NDArray[np.int64]
 MAX_VERTICES = 2**60
 
 
-class Kind(enum.StrEnum):
-    """A kind of query, named after the method that asks it."""
-
-    DEGREE = "degree"
-    NEIGHBOR = "neighbor"
-    WEIGHTED_NEIGHBOR = "weighted_neighbor"
-    RANDOM_EDGE = "random_edge"
-    PAIR = "pair"
-    DISTANCE = "distance"
-
-
 @attrs.frozen
 class Facts:
     """What is known about a graph without a query. None means unknown.
 
     Attributes:
         n: The number of vertices.
-        max_degree: A bound on the degrees, which no vertex need reach.
-        edge_count: The number of edges.
+        max_degree: A bound on the degrees, which no vertex need reach. In a directed graph it
+            bounds the out-degrees, and the in-degrees too if the oracle answers those.
+        edge_count: The number of edges, or of arcs with the loops.
         min_weight: A bound below all weights.
         max_weight: A bound above all weights.
         integer_weights: Whether all weights are known to be whole numbers.
+        directed: Whether the graph is directed.
     """
 
     n: int
@@ -54,6 +44,20 @@ class Facts:
     min_weight: float | None = None
     max_weight: float | None = None
     integer_weights: bool = False
+    directed: bool = False
+
+
+class Lists(Protocol):
+    """Adjacency lists laid end to end, as an `Adjacency` holds them."""
+
+    @property
+    def n(self) -> int: ...
+    @property
+    def offsets(self) -> Ints: ...
+    @property
+    def targets(self) -> NDArray[np.signedinteger[Any]]: ...
+    @property
+    def weights(self) -> Floats | None: ...
 
 
 def positions(counts: Ints, starts: Ints | int = 0) -> Ints:
@@ -65,6 +69,17 @@ def positions(counts: Ints, starts: Ints | int = 0) -> Ints:
     shifts = (starts + counts - counts.cumsum()).repeat(counts)
     result: Ints = shifts + np.arange(len(shifts))
     return result
+
+
+def total(counts: Ints) -> int:
+    """The sum of counts that are 0 or more, which does not wrap as NumPy's does.
+
+    >>> total(np.full(16, 2**60))
+    18446744073709551616
+    """
+    if len(counts) * int(counts.max(initial=0)) < 2**63:
+        return int(counts.sum())
+    return sum(counts.tolist())
 
 
 def ints(values: Sequence[int]) -> Ints:
@@ -90,17 +105,29 @@ def random_slots(rng: np.random.Generator, total: int, count: int) -> Ints:
 class Backend:
     """Answers queries whose arguments are already checked: flat, non-empty and in range.
 
-    A backend overrides the batched methods for its ``kinds``. The list and scalar methods
-    follow from those, and are overridden only for speed.
+    A backend overrides the batched methods for its ``kinds``, each named as its kind's plural, and
+    `ask` for any kind that has no method. The list and scalar methods follow from those, and are
+    overridden only for speed. In-lists are answered by overriding `transposed` alone.
+
+    `remedy` ends the refusal of an algorithm that needs a kind which the backend lacks.
     """
 
     facts: Facts
-    kinds: frozenset[Kind]
+    kinds: frozenset[Query]
+    remedy = ""
 
     @property
     def calls(self) -> int | None:
         """How often a source of whole lists has been called, for a backend that keeps those."""
         return None
+
+    def ask(self, kind: Query, *call: Any) -> Any:
+        """`call` has the generator if the kind is random, and then the arguments or the count."""
+        self._lacks(kind)
+
+    def transposed(self) -> Backend:
+        """The lists of the graph with every arc reversed."""
+        self._lacks(Kind.IN_NEIGHBOR)
 
     def degrees(self, v: Ints) -> Ints:
         self._lacks(Kind.DEGREE)
@@ -119,6 +146,12 @@ class Backend:
 
     def distances(self, u: Ints, v: Ints) -> Floats:
         self._lacks(Kind.DISTANCE)
+
+    def in_degrees(self, v: Ints) -> Ints:
+        return self.transposed().degrees(v)
+
+    def in_neighbors(self, v: Ints, i: Ints) -> Ints:
+        return self.transposed().neighbors(v, i)
 
     def lists(self, v: Ints, degrees: Ints) -> Ints:
         """The whole lists of vertices whose degrees are known, end to end."""
@@ -147,12 +180,18 @@ class Backend:
         u, v = self.random_edges(rng, 1)
         return int(u[0]), int(v[0])
 
+    def one_in_degree(self, v: int) -> int:
+        return self.transposed().one_degree(v)
+
+    def one_in_neighbor(self, v: int, i: int) -> int:
+        return self.transposed().one_neighbor(v, i)
+
     def one_list(self, v: int, degree: int, weighted: bool) -> tuple[Ints, Floats | None]:
         if weighted:
             return self.weighted_lists(ints([v]), ints([degree]))
         return self.lists(ints([v]), ints([degree])), None
 
-    def arrays(self) -> Adjacency | None:
+    def arrays(self) -> Lists | None:
         """The lists themselves, for a reader that checks all it reads and keeps the two rules
         below. None if there are none, or if asking in rounds is the faster way."""
         return None
@@ -167,9 +206,36 @@ class Backend:
     def close(self) -> None:
         """Release whatever the backend holds open."""
 
-    def _lacks(self, kind: Kind) -> NoReturn:
+    def _lacks(self, kind: Query) -> NoReturn:
         offered = ", ".join(sorted(self.kinds)) or "none"
-        raise InputError(f"This oracle cannot answer {kind} queries. It answers: {offered}.")
+        text = f"This oracle cannot answer {kind} queries. It answers: {offered}. {self.remedy}"
+        raise InputError(text.strip())
+
+
+# The methods that answer each kind, where `Backend` has them.
+BATCHED: dict[Query, str] = {x: f"{x}s" for x in Kind if hasattr(Backend, f"{x}s")}
+SCALAR: dict[Query, str] = {x: f"one_{x}" for x in Kind if hasattr(Backend, f"one_{x}")}
+SCALAR[Kind.RANDOM_EDGE] = "one_edge"
+
+
+def batched(backend: Backend, kind: Query) -> Callable[..., Any]:
+    """The function by which a backend answers arrays of queries of one kind."""
+    name = BATCHED.get(kind)
+    return getattr(backend, name) if name else functools.partial(backend.ask, kind)
+
+
+def scalar(backend: Backend, kind: Query) -> Callable[..., Any]:
+    """The function by which it answers one query, whose arguments are integers."""
+    name = SCALAR.get(kind)
+    return getattr(backend, name) if name else functools.partial(as_batch, backend, kind)
+
+
+def as_batch(backend: Backend, kind: Query, *call: Any) -> Any:
+    """One query, answered as a batch of one."""
+    arguments: list[Any] = [ints([x]) for x in call[kind.random :]]
+    arguments += [1] * (kind.random and not arguments)
+    found = batched(backend, kind)(*call[: kind.random], *arguments)
+    return tuple(x.item() for x in found) if isinstance(found, tuple) else found.item()
 
 
 def _present(owners: Ints, targets: Ints) -> Ints:

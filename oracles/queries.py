@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oracles.errors import QueryError
-from oracles.protocol import Backend, Bools, Floats, Ints
+from oracles.kinds import DTYPES, Kind, Query
+from oracles.protocol import Backend, Bools, Floats, Ints, batched, scalar, total
 
 Scalar: TypeAlias = int | np.integer[Any]
 Batch: TypeAlias = NDArray[np.integer[Any]] | list[int] | tuple[int, ...] | range
 
 SCALARS = frozenset({int, np.int64, np.int32})
-_POSITIONS = 2**63
+POSITIONS = 2**63
+_INT64, _UINT64 = np.dtype(np.int64), np.dtype(np.uint64)
 
 
 class Queries:
@@ -30,7 +33,7 @@ class Queries:
     @overload
     def degree(self, v: Batch) -> Ints: ...
     def degree(self, v: Any) -> Any:
-        """The number of neighbours of `v`, for one query a vertex.
+        """The number of neighbours of `v`, or of arcs out of it, for one query a vertex.
 
         Args:
             v: A vertex, or an array of them.
@@ -40,8 +43,7 @@ class Queries:
         """
         if type(v) in SCALARS and 0 <= v < self.n:
             return self._backend.one_degree(int(v))
-        v = self._vertices(v)
-        return _shaped(self._backend.degrees(v.ravel()) if v.size else v, v)
+        return self._ask(Kind.DEGREE, (v,))
 
     @overload
     def neighbor(self, v: Scalar, i: Scalar) -> int: ...
@@ -67,8 +69,7 @@ class Queries:
         """
         if self._one_slot(v, i):
             return self._backend.one_neighbor(int(v), int(i))
-        v, i = self._slots(v, i)
-        return _shaped(self._backend.neighbors(v.ravel(), i.ravel()) if v.size else v, v)
+        return self._ask(Kind.NEIGHBOR, (v, i))
 
     @overload
     def weighted_neighbor(self, v: Scalar, i: Scalar) -> tuple[int, float]: ...
@@ -89,23 +90,38 @@ class Queries:
         """
         if self._one_slot(v, i):
             return self._backend.one_weighted_neighbor(int(v), int(i))
-        v, i = self._slots(v, i)
-        if not v.size:
-            return v, np.empty(v.shape)
-        targets, weights = self._backend.weighted_neighbors(v.ravel(), i.ravel())
-        return _shaped(targets, v), _shaped(weights, v)
+        return self._ask(Kind.WEIGHTED_NEIGHBOR, (v, i))
 
     def neighbors(self, v: Scalar) -> Ints:
         """One vertex's whole list, for one degree query and a neighbour query for each entry.
 
         Args:
-            v: One vertex. For an array of them, use `neighbor`.
+            v: One vertex. For an array of them, use `lists`.
 
         Returns:
             An int64 array whose length is the degree.
         """
-        degree = self._list_length(v)
+        degree = self.degree(_single(v))
         return self._backend.one_list(int(v), degree, False)[0] if degree else np.empty(0, np.int64)
+
+    def lists(self, vertices: Batch) -> tuple[Ints, Ints]:
+        """The whole lists of many vertices in two rounds, for 1 + degree queries each.
+
+        Args:
+            vertices: An array of them, which is taken flat.
+
+        Returns:
+            Two int64 arrays ``(degrees, neighbours)``, the second with the lists end to end. So
+            ``np.repeat(vertices, degrees)`` has the owner of each entry.
+
+        Examples:
+            >>> import oracles
+            >>> [x.tolist() for x in oracles.from_edges([0, 1], [1, 2]).lists([1, 2])]
+            [[2, 1], [0, 2, 1]]
+        """
+        v = self._vertices(vertices).ravel()
+        degrees = self.degree(v)
+        return degrees, self._backend.lists(v, degrees) if total(degrees) else np.empty(0, np.int64)
 
     def weighted_neighbors(self, v: Scalar) -> tuple[Ints, Floats]:
         """One vertex's ``(neighbours, weights)``, for 1 + degree queries.
@@ -116,7 +132,7 @@ class Queries:
         Returns:
             An int64 and a float64 array, each as long as the degree.
         """
-        degree = self._list_length(v)
+        degree = self.degree(_single(v))
         if not degree:
             return np.empty(0, np.int64), np.empty(0)
         found: Any = self._backend.one_list(int(v), degree, True)
@@ -131,6 +147,9 @@ class Queries:
     def pair(self, u: Any, v: Any) -> Any:
         """Whether `u` and `v` are adjacent, for one query a pair.
 
+        In a directed graph it is whether an arc leads from `u` to `v`. ``pair(v, v)`` is False,
+        unless a directed graph has that loop.
+
         Args:
             u: A vertex, or an array of them.
             v: Another, or an array of them.
@@ -140,8 +159,7 @@ class Queries:
         """
         if type(u) in SCALARS and type(v) in SCALARS and 0 <= u < self.n and 0 <= v < self.n:
             return self._backend.one_pair(int(u), int(v))
-        u, v = _aligned(self._vertices(u), self._vertices(v))
-        return _shaped(self._backend.pairs(u.ravel(), v.ravel()) if u.size else u > 0, u)
+        return self._ask(Kind.PAIR, (u, v))
 
     @overload
     def distance(self, u: Scalar, v: Scalar) -> float: ...
@@ -159,31 +177,91 @@ class Queries:
         Returns:
             A float, or a float64 array in the shape to which `u` and `v` broadcast.
         """
-        u, v = _aligned(self._vertices(u), self._vertices(v))
-        return _shaped(self._backend.distances(u.ravel(), v.ravel()) if u.size else u * 1.0, u)
+        return self._ask(Kind.DISTANCE, (u, v))
 
-    def _random_edge(self, rng: np.random.Generator, count: Scalar | None) -> Any:
+    @overload
+    def in_degree(self, v: Scalar) -> int: ...
+    @overload
+    def in_degree(self, v: Batch) -> Ints: ...
+    def in_degree(self, v: Any) -> Any:
+        """The number of arcs into `v` in a directed graph, for one query a vertex.
+
+        Args:
+            v: A vertex, or an array of them.
+
+        Returns:
+            An int, or an int64 array in the shape of `v`.
+        """
+        return self._ask(Kind.IN_DEGREE, (v,))
+
+    @overload
+    def in_neighbor(self, v: Scalar, i: Scalar) -> int: ...
+    @overload
+    def in_neighbor(self, v: Batch, i: Scalar | Batch) -> Ints: ...
+    @overload
+    def in_neighbor(self, v: Scalar, i: Batch) -> Ints: ...
+    def in_neighbor(self, v: Any, i: Any) -> Any:
+        """The tail of the `i`-th arc into `v`, or -1 if there is none, for one query an answer.
+
+        Args:
+            v: A vertex, or an array of them.
+            i: A position in its in-list, counting from 0, or an array of them.
+
+        Returns:
+            An int, or an int64 array in the shape to which `v` and `i` broadcast.
+        """
+        return self._ask(Kind.IN_NEIGHBOR, (v, i))
+
+    def in_neighbors(self, v: Scalar) -> Ints:
+        """The tails of all arcs into one vertex, for 1 + in-degree queries.
+
+        Args:
+            v: One vertex. For an array of them, use `lists` of the transposed graph.
+
+        Returns:
+            An int64 array whose length is the in-degree.
+        """
+        if not (degree := self.in_degree(_single(v))):
+            return np.empty(0, np.int64)
+        return self._backend.transposed().one_list(int(v), degree, False)[0]
+
+    def _ask(self, kind: Query, given: Sequence[Any], rng: object = None) -> Any:
+        """Any kind of query, as its definition says."""
+        if kind.random and not kind.takes:
+            return self._draw(kind, given, rng)
+        if len(given) != len(roles := kind.takes):
+            raise QueryError(f"{kind} takes ({', '.join(roles)}), but got {len(given)} arguments.")
+        call: list[Any] = []
+        flat = bool(roles)  # Whether the arguments are as a backend takes them, as most are.
+        for k, role in enumerate(roles):
+            column = _CHECKS[role](given[k], self.n)
+            call.append(column.ravel() if column.ndim == 1 else column)  # So it is contiguous.
+            flat = flat and role != "set" and column.ndim == 1 and 0 < len(column) == len(call[0])
+        if not flat and 0 in (shape := _flatten(call, roles)):
+            return _nothing(kind, shape)
+        found = self._answerer(kind)(rng, *call) if kind.random else self._answerer(kind)(*call)
+        if flat:
+            return found
+        if isinstance(found, tuple):
+            return tuple(x.reshape(shape) if shape else x.item() for x in found)
+        return found.reshape(shape) if shape else found.item()
+
+    def _draw(self, kind: Query, given: Sequence[Any], rng: object) -> Any:
+        count: Any = given[0] if len(given) == 1 else given or None
         if count is None:
-            return self._backend.one_edge(rng)
+            return self._answerer(kind, scalar)(rng)
         if type(count) not in SCALARS or count < 0:
-            raise QueryError(f"random_edge takes a number of edges, 0 or more, not {count!r}.")
-        if count == 0:
-            return np.empty(0, np.int64), np.empty(0, np.int64)
-        return self._backend.random_edges(rng, int(count))
+            raise QueryError(f"{kind} takes a number of draws, 0 or more, not {count!r}.")
+        return self._answerer(kind)(rng, int(count)) if count else _nothing(kind, (0,))
 
-    def _list_length(self, v: Scalar) -> int:
-        if type(v) not in SCALARS and np.ndim(v):
-            raise QueryError("A whole list is read for one vertex. Use neighbor(v, i) for arrays.")
-        return self.degree(v)
+    def _answerer(self, kind: Query, form: Callable[..., Any] = batched) -> Any:
+        return form(self._backend, kind)
 
     def _one_slot(self, v: Any, i: Any) -> bool:
-        return type(v) in SCALARS and type(i) in SCALARS and 0 <= v < self.n and 0 <= i < _POSITIONS
+        return type(v) in SCALARS and type(i) in SCALARS and 0 <= v < self.n and 0 <= i < POSITIONS
 
     def _vertices(self, v: object) -> Ints:
         return _integers(v, "Vertex", self.n)
-
-    def _slots(self, v: object, i: object) -> tuple[Ints, Ints]:
-        return _aligned(self._vertices(v), _integers(i, "Neighbour position", _POSITIONS))
 
 
 def backend_of(graph: Queries) -> Backend:
@@ -198,34 +276,88 @@ def vertices_in(graph: Queries, vertices: object) -> Ints:
     return _integers(vertices, "Vertex", graph.n).ravel()
 
 
-def _integers(values: object, noun: str, end: int) -> Ints:
+def kind_of(query: str, known: Sequence[Query] = ()) -> Query:
+    """The kind itself, or the built-in or `known` one with that name."""
+    if isinstance(query, Query):
+        return query
+    for kind in *Kind, *known:
+        if kind == query and isinstance(kind, Query):
+            return kind
+    raise QueryError(f"No query is called {query!r}. Pass the Query itself.")
+
+
+def _single(v: Scalar) -> Scalar:
+    if type(v) not in SCALARS and np.ndim(v):
+        raise QueryError("A whole list is read for one vertex. Use lists(vertices) for arrays.")
+    return v
+
+
+def _array(values: object, noun: str) -> NDArray[Any]:
     try:
-        array = np.asarray(values)
+        return np.asarray(values)
     except ValueError:
         raise QueryError(f"{noun} numbers must form a rectangular array.") from None
+
+
+def _integers(values: object, noun: str, end: int, start: int = 0) -> Ints:
+    array = values if type(values) is np.ndarray else _array(values, noun)
     if not array.size:
         return array.astype(np.int64)
+    # As unsigned, a negative number is past every end, so that one pass checks both sides.
+    if array.dtype is _INT64 and int(np.maximum.reduce(array.view(_UINT64), None)) < end:
+        return array
     if array.dtype.kind not in "iu" and not all(type(x) is int for x in array.flat):
         raise QueryError(f"{noun} numbers must be integers, but got {array.ravel().tolist()[0]!r}.")
     low, high = int(array.min()), int(array.max())
-    if low < 0 or high >= end:
-        allowed = f"0..{end - 1}" if end else "an empty graph"
-        raise QueryError(f"{noun} {low if low < 0 else high} is out of range for {allowed}.")
+    if low < start or high >= end:
+        allowed = f"{start}..{end - 1}" if end else "n = 0"
+        raise QueryError(f"{noun} {low if low < start else high} is out of range for {allowed}.")
     return array.astype(np.int64, copy=False)
 
 
-def _aligned(a: Ints, b: Ints) -> tuple[Ints, Ints]:
-    if a.shape == b.shape:
-        return a, b
-    try:
-        a, b = np.broadcast_arrays(a, b)
-    except ValueError:
-        raise QueryError(f"A query's arguments have shapes {a.shape} and {b.shape}.") from None
-    return a, b
+def _numbers(values: object, n: int) -> Floats:
+    if (array := _array(values, "Argument")).dtype.kind not in "iuf":
+        raise QueryError(f"This argument must be a real number, not {values!r:.60}.")
+    return array.astype(np.float64, copy=False)
 
 
-def _shaped(answers: NDArray[Any], like: Ints) -> Any:
-    return answers.reshape(like.shape) if like.ndim else answers.item()
+def _set(values: Any, n: int) -> Ints:
+    listed = values if isinstance(values, np.ndarray) or not np.iterable(values) else list(values)
+    if (members := _integers(listed, "Vertex", n)).ndim != 1:
+        raise QueryError("A set is one flat collection of vertices. Ask one set in each call.")
+    return np.unique(members)
+
+
+_CHECKS: dict[str, Callable[[Any, int], NDArray[Any]]] = {
+    "vertex": lambda values, n: _integers(values, "Vertex", n),
+    "entry": lambda values, n: _integers(values, "Entry", n),
+    "position": lambda values, n: _integers(values, "Neighbour position", POSITIONS),
+    "integer": lambda values, n: _integers(values, "Argument", POSITIONS, -POSITIONS),
+    "number": _numbers,
+    "set": _set,
+}
+
+
+def _flatten(call: list[Any], roles: Sequence[str]) -> tuple[int, ...]:
+    """Broadcast the arguments that are no sets, make them flat, and give their shape."""
+    places = [k for k, role in enumerate(roles) if role != "set"]
+    shape: tuple[int, ...] = call[places[0]].shape if places else ()
+    for k in places:
+        if call[k].shape != shape:
+            try:
+                shape = np.broadcast(*(call[k] for k in places)).shape
+            except ValueError:
+                shapes = " and ".join(str(call[k].shape) for k in places)
+                raise QueryError(f"A query's arguments have shapes {shapes}.") from None
+            break
+    for k in places:
+        call[k] = (call[k] if call[k].shape == shape else np.full(shape, call[k])).ravel()
+    return shape
+
+
+def _nothing(kind: Query, shape: tuple[int, ...]) -> Any:
+    parts = tuple(np.empty(shape, DTYPES[role]) for role in kind.gives or ["integer"])
+    return parts if parts[1:] else parts[0]
 
 
 NO_EDGE = -1, math.inf

@@ -6,19 +6,23 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from oracles.errors import InputError
+from oracles.kinds import Query
 from proptest import blocks, problems
 from proptest.core.answers import Estimate, Witness
 from proptest.core.curves import Curve
 from proptest.core.declaration import Algorithm, Fallback, declare
+from proptest.core.distances import Distance
 from proptest.core.errors import BudgetExceeded, ModelViolation, TooLarge, VacuousWarning
 from proptest.core.graph import Graph
 from proptest.core.guarantees import Absolute, Additive, Factor, OneSided, Relative, TwoSided
 from proptest.core.models import (
     ADJACENCY_LIST,
     ADJACENCY_MATRIX,
+    BIDIRECTIONAL,
     DEGREE_ONLY,
     EDGE_SAMPLING,
     METRIC,
+    UNIDIRECTIONAL,
     Model,
 )
 from proptest.core.parameters import Option, Parameters
@@ -39,15 +43,18 @@ if TYPE_CHECKING:
 __all__ = [
     "ADJACENCY_LIST",
     "ADJACENCY_MATRIX",
+    "BIDIRECTIONAL",
     "DEGREE_ONLY",
     "EDGE_SAMPLING",
     "METRIC",
+    "UNIDIRECTIONAL",
     "Absolute",
     "Additive",
     "Algorithm",
     "BudgetExceeded",
     "Calibration",
     "Curve",
+    "Distance",
     "Estimate",
     "Factor",
     "Fallback",
@@ -59,6 +66,7 @@ __all__ = [
     "Option",
     "Parameters",
     "Profile",
+    "Query",
     "Relative",
     "Report",
     "Result",

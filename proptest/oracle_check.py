@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import functools
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -11,14 +12,17 @@ import numpy as np
 from scipy import special
 
 from oracles.errors import whole_number
+from oracles.kinds import DTYPES, IDS, IN_KINDS, Query, evaluate, in_order
 from oracles.oracle import Oracle
-from oracles.protocol import Ints, Kind, positions
+from oracles.protocol import Ints, Kind, positions, total
+from oracles.queries import kind_of
 from proptest.core.fitting import as_oracle
 from proptest.core.parameters import unit_fraction
 
 _LIST = 64
 _SCANNED = 2**21
 _SCALARS = 40
+_SETS = 8
 _BINS = 32
 _SIDE = 2000
 
@@ -42,7 +46,8 @@ class OracleReport:
 
     Attributes:
         checked: The names of the checks that were made.
-        not_tested: The others, which need a kind of query that the oracle lacks, or a vertex.
+        not_tested: The others for such a graph, which need a kind of query that the oracle lacks,
+            or a vertex.
         violations: A `Fault` for each check that failed. It is empty if none did.
     """
 
@@ -54,7 +59,10 @@ class OracleReport:
 def check_oracle(
     oracle: Oracle, *, seed: int = 0, samples: int = 2000, false_alarm: float = 1e-6
 ) -> OracleReport:
-    """Look for answers that no simple undirected graph, or no metric, could give.
+    """Look for answers that no simple graph, directed graph or metric could give.
+
+    Every kind of query must answer alike when asked again, and alone as in a batch. Where the
+    oracle answers a `Query` of your own itself, that must agree with the query's definition.
 
     Args:
         oracle: An oracle, or any object with `n` and query methods that take arrays.
@@ -74,8 +82,8 @@ def check_oracle(
         whole_number(samples, "samples", 1),
         unit_fraction(false_alarm, "false_alarm"),
     )
-    lists = {Kind.DEGREE, Kind.NEIGHBOR}
-    checks: dict[str, tuple[set[Kind], Callable[[], Iterator[str]]]] = {
+    lists: set[Query] = {Kind.DEGREE, Kind.NEIGHBOR}
+    checks: dict[str, tuple[set[Query], Callable[[], Iterator[str]]]] = {
         "degree bound": ({Kind.DEGREE}, probe.facts),
         "lists": (lists, probe.lists),
         "symmetry": (lists, probe.symmetry),
@@ -86,6 +94,14 @@ def check_oracle(
         "uniform edges": (lists | {Kind.RANDOM_EDGE}, probe.edges),
         "metric": ({Kind.DISTANCE}, probe.metric),
     }
+    if probe.oracle.directed:
+        del checks["symmetry"], checks["pair symmetry"], checks["metric"]
+        checks["pair counts"] = {Kind.PAIR}, probe.pair_counts
+        checks["in-degree bound"] = {Kind.IN_DEGREE}, lambda: probe.backwards("facts")
+        checks["in-lists"] = {*IN_KINDS}, lambda: probe.backwards("lists")
+        checks["in-lists match"] = lists | IN_KINDS, probe.transposition
+    if own := {x for x in probe.oracle.kinds if isinstance(x, Query) and x.answer and not x.random}:
+        checks["definitions"] = own, probe.definitions
     checked = [
         name
         for name, (kinds, _) in checks.items()
@@ -118,16 +134,18 @@ class _Probe:
 
     def facts(self) -> Iterator[str]:
         oracle, degrees = self.oracle, self.oracle.degree(self._v)
-        top = oracle.n - 1 if oracle.max_degree is None else oracle.max_degree
+        top = oracle.n - 1 + oracle.directed if oracle.max_degree is None else oracle.max_degree
         for k in np.flatnonzero((degrees < 0) | (degrees > top)):
             yield f"Vertex {self._v[k]} has degree {degrees[k]}, outside 0..{top}."
-        if self._whole and oracle.edge_count is not None and degrees.sum() != 2 * oracle.edge_count:
-            yield f"The degrees sum to {degrees.sum()}, but edge_count is {oracle.edge_count}."
+        edges, entries = oracle.edge_count, total(degrees)
+        if self._whole and edges is not None and entries != (1 if oracle.directed else 2) * edges:
+            yield f"The degrees sum to {entries}, but edge_count is {edges}."
 
     def lists(self) -> Iterator[str]:
         u, i = self._slots()
         found = self.oracle.neighbor(u, i)
-        for k in np.flatnonzero((found < 0) | (found == u) | (found >= self.oracle.n)):
+        loops = (found == u) & (not self.oracle.directed)
+        for k in np.flatnonzero((found < 0) | loops | (found >= self.oracle.n)):
             yield f"neighbor({u[k]}, {i[k]}) is {found[k]}, where another vertex belongs."
         for (v, w), count in collections.Counter(
             zip(u.tolist(), found.tolist(), strict=True)
@@ -150,21 +168,46 @@ class _Probe:
             elif weight != weights[k]:
                 yield f"The edge {u[k]}–{v[k]} weighs {weights[k]} one way and {weight} the other."
 
+    def backwards(self, check: str) -> Iterator[str]:
+        return (f"With every arc reversed: {text}" for text in getattr(self._turned, check)())
+
+    @functools.cached_property
+    def _turned(self) -> _Probe:
+        seed = int(self._rng.integers(2**32))
+        return _Probe(self.oracle.transposed(), seed, self._samples, self._alarm)
+
+    def transposition(self) -> Iterator[str]:
+        for one, other, way in (self, self._turned, "out"), (self._turned, self, "in"):
+            u, i = one._slots()
+            v = one.oracle.neighbor(u, i)
+            u, v = u[v >= 0], v[v >= 0]
+            for k, weight in other._lookup(v, u):
+                if weight is None:
+                    yield f"The {way}-list of {u[k]} has {v[k]}, whose other list lacks {u[k]}."
+
     def stability(self) -> Iterator[str]:
         for kind, arguments in self._questions():
-            ask, order = getattr(self.oracle, kind), self._rng.permutation(len(arguments[0]))
-            first, again = np.array(ask(*arguments)), np.array(ask(*(x[order] for x in arguments)))
-            if not np.array_equal(first[..., order], again):
+            first = self._answers(kind, arguments)
+            order = self._rng.permutation(first.shape[-1])
+            if not _same(first[:, order], self._answers(kind, _rows(kind, arguments, order))):
                 yield f"{kind} answered differently when asked the same again in another order."
 
     def scalars(self) -> Iterator[str]:
         for kind, arguments in self._questions():
-            batch = np.array(getattr(self.oracle, kind)(*arguments))
-            ask = getattr(self._given, kind, None) or getattr(self.oracle, kind)
-            for k in self._rng.permutation(len(arguments[0]))[:_SCALARS]:
-                one = tuple(int(x[k]) for x in arguments)
-                if not np.array_equal(np.ravel(ask(*one)), np.ravel(batch[..., k])):
+            batch = self._answers(kind, arguments)
+            own = getattr(self._given, kind, None) if isinstance(kind, Kind) else None
+            ask = own or functools.partial(self.oracle.ask, kind)
+            for k in self._rng.permutation(batch.shape[-1])[:_SCALARS]:
+                one = [x.tolist() for x in _rows(kind, arguments, k)]
+                if not _same(np.ravel(ask(*one)), batch[:, k]):
                     yield f"{kind}({', '.join(map(str, one))}) differs alone and in a batch."
+
+    def definitions(self) -> Iterator[str]:
+        for kind, arguments in self._questions():
+            if kind.answer:
+                defined = np.atleast_2d(evaluate(kind, self.oracle, *arguments))
+                if not _same(self._answers(kind, arguments), defined, rtol=1e-9):
+                    yield f"The oracle's own {kind} answers differ from the query's definition."
 
     def pairs(self) -> Iterator[str]:
         owners, i = self._slots()
@@ -193,6 +236,17 @@ class _Probe:
         if oracle.max_degree is not None and degrees.max() > oracle.max_degree:
             yield f"Vertex {some[degrees.argmax()]} is in more pairs than max_degree allows."
 
+    def pair_counts(self) -> Iterator[str]:
+        oracle, some = self.oracle, self._rng.permutation(self._v)[:_SIDE]
+        said = oracle.pair(some[:, None], some)
+        if len(some) == oracle.n and oracle.edge_count not in (None, said.sum()):
+            yield f"{said.sum():,} pairs are arcs, but edge_count is {oracle.edge_count:,}."
+        if (
+            oracle.max_degree is not None
+            and (degrees := said.sum(axis=1)).max() > oracle.max_degree
+        ):
+            yield f"Vertex {some[degrees.argmax()]} is in more pairs than max_degree allows."
+
     def edges(self) -> Iterator[str]:
         oracle, count = self.oracle, 10 * self._samples
         u, v = oracle.random_edge(
@@ -208,10 +262,12 @@ class _Probe:
         for k, weight in self._lookup(u[: self._samples], v[: self._samples]):
             if weight is None:
                 yield f"random_edge gave {u[k]}–{v[k]}, which is not an edge."
-        if oracle.n <= _SCANNED and oracle.degree(np.arange(oracle.n)).sum() <= 8 * _SCANNED:
-            yield from self._against_all_edges(np.minimum(u, v), np.maximum(u, v))
+        if oracle.n <= _SCANNED and total(oracle.degree(np.arange(oracle.n))) <= 8 * _SCANNED:
+            ends = (u, v) if oracle.directed else (np.minimum(u, v), np.maximum(u, v))
+            yield from self._against_all_edges(*ends)
         else:
-            yield from self._against_degrees(np.where(self._rng.random(count) < 0.5, u, v))
+            tails = u if oracle.directed else np.where(self._rng.random(count) < 0.5, u, v)
+            yield from self._against_degrees(tails)
 
     def metric(self) -> Iterator[str]:
         distance = self.oracle.distance
@@ -229,7 +285,7 @@ class _Probe:
         u, v, _ = graph.edges()
         keys = np.sort(u * n + v)
         drawn = np.minimum(keys.searchsorted(low * n + high), len(keys) - 1)
-        spread = 1 / graph.degrees[keys // n] + 1 / graph.degrees[keys % n]
+        spread = 1 / graph.degrees[keys // n] + 1 / graph.in_degrees[keys % n]
         places = np.arange(len(keys))
         for rank in (
             places,
@@ -287,15 +343,37 @@ class _Probe:
         for k in np.flatnonzero(np.isin(u, owners[order])).tolist():
             yield k, arcs.get((int(u[k]), int(v[k])))
 
-    def _questions(self) -> Iterator[tuple[Kind, tuple[Ints, ...]]]:
-        v, kinds = self._v, self.oracle.kinds
-        slots = self._slots() if Kind.DEGREE in kinds else (v, v * 0)
-        others = v, self._rng.permutation(v)
-        every = {
-            Kind.DEGREE: (v,),
-            Kind.NEIGHBOR: slots,
-            Kind.WEIGHTED_NEIGHBOR: slots,
-            Kind.PAIR: others,
-            Kind.DISTANCE: others,
-        }
-        return ((kind, arguments) for kind, arguments in every.items() if kind in kinds)
+    def _questions(self) -> Iterator[tuple[Query, list[Any]]]:
+        """Arguments for each kind that is not random. A position is one in the vertex's list."""
+        kinds, rng = self.oracle.kinds, self._rng
+        for kind in in_order(kind_of(x) for x in kinds if not kind_of(x).random):
+            probe = self._turned if kind in IN_KINDS else self
+            if kind.takes == ("vertex", "position") and Kind.DEGREE in probe.oracle.kinds:
+                if len((slots := probe._slots())[0]):
+                    yield kind, [*slots]
+                continue
+            small = rng.integers(4, size=(len(kind.takes), len(self._v)))
+            for _ in range(_SETS if "set" in kind.takes else 1):
+                yield kind, list(map(self._argument, kind.takes, small))
+
+    def _argument(self, role: str, small: Ints) -> Any:
+        some = self._rng.permutation(self._v)
+        if role == "set":
+            return np.sort(some[: 2 ** self._rng.integers(8)])
+        return some if role in IDS else small.astype(DTYPES[role])
+
+    def _answers(self, kind: Query, arguments: list[Any]) -> Any:
+        """A row for each part of the answer."""
+        return np.atleast_2d(self.oracle.ask(kind, *arguments)).reshape(len(kind.gives) or 1, -1)
+
+
+def _rows(kind: Query, arguments: list[Any], places: Any) -> list[Any]:
+    return [
+        x if role == "set" else x[places] for role, x in zip(kind.takes, arguments, strict=True)
+    ]
+
+
+def _same(a: Any, b: Any, rtol: float = 0) -> bool:
+    if a.shape == b.shape and a.dtype.kind == "f":
+        return bool(np.allclose(a, b.astype(float), rtol=rtol, atol=0, equal_nan=True))
+    return bool(np.array_equal(a, b))

@@ -5,9 +5,11 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from typing import Any
 
+import attrs
 import numpy as np
 
 from oracles.adjacency import Adjacency
+from oracles.kinds import IN_KINDS, Query
 from oracles.protocol import (
     Backend,
     Bools,
@@ -24,20 +26,27 @@ from oracles.queries import NO_EDGE
 GRAPH_KINDS = frozenset({Kind.DEGREE, Kind.NEIGHBOR, Kind.RANDOM_EDGE, Kind.PAIR})
 
 
-def kinds_for(facts: Facts) -> frozenset[Kind]:
+def kinds_for(facts: Facts) -> frozenset[Query]:
     """What a backend that holds the whole graph can answer."""
-    return GRAPH_KINDS if facts.max_weight is None else GRAPH_KINDS | {Kind.WEIGHTED_NEIGHBOR}
+    kinds = GRAPH_KINDS | IN_KINDS if facts.directed else GRAPH_KINDS
+    return kinds if facts.max_weight is None else kinds | {Kind.WEIGHTED_NEIGHBOR}
 
 
 class ArrayBackend(Backend):
     """Pair queries bisect the lists, so lists in any other order must come with `ascending`,
-    the same targets with each list sorted."""
+    the same targets with each list sorted. The in-lists of a directed graph are `transposed`, or
+    else are made, ascending, when they are first asked for."""
 
     def __init__(
-        self, graph: Adjacency, facts: Facts | None = None, ascending: Adjacency | None = None
+        self,
+        graph: Adjacency,
+        facts: Facts | None = None,
+        ascending: Adjacency | None = None,
+        transposed: Backend | None = None,
     ) -> None:
         self.facts = facts or graph.facts()
         self.kinds = kinds_for(self.facts)
+        self._transposed = transposed
         self._graph = graph
         self._ascending = ascending or graph
         self._offsets, self._targets = graph.offsets, graph.targets
@@ -49,7 +58,15 @@ class ArrayBackend(Backend):
         self._weight: Any = self._weights.data
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ArrayBackend, (self._graph, self.facts, self._ascending)
+        return ArrayBackend, (self._graph, self.facts, self._ascending, self._transposed)
+
+    def transposed(self) -> Backend:
+        if not self.facts.directed:
+            return super().transposed()
+        if self._transposed is None:
+            turned = attrs.evolve(self._graph, directed=True).transposed()
+            self._transposed = ArrayBackend(turned, self.facts)
+        return self._transposed
 
     def degrees(self, v: Ints) -> Ints:
         found: Ints = self._offsets[1:].take(v) - self._offsets.take(v)

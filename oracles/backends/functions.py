@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from oracles.errors import BackendError, InputError, whole_number
+from oracles.kinds import IN_KINDS, Query, checked
 from oracles.oracle import Oracle
-from oracles.protocol import MAX_VERTICES, Backend, Bools, Facts, Floats, Ints, Kind
+from oracles.protocol import MAX_VERTICES, Backend, Bools, Facts, Floats, Ints, Kind, as_batch
+from oracles.relays import Reversed
 
 
 def from_functions(
@@ -29,6 +31,10 @@ def from_functions(
     min_weight: float = 1,
     max_weight: float | None = None,
     integer_weights: bool = False,
+    directed: bool = False,
+    in_degree: Callable[[Ints], ArrayLike] | None = None,
+    in_neighbor: Callable[[Ints, Ints], ArrayLike] | None = None,
+    answers: Mapping[Query, Callable[..., Any]] | None = None,
 ) -> Oracle:
     """An implicit graph or metric. Each function takes int64 arrays and answers elementwise.
 
@@ -52,6 +58,12 @@ def from_functions(
         min_weight: A bound below all weights. It counts only beside `max_weight`.
         max_weight: A bound above all weights, which algorithms on weights need.
         integer_weights: Whether all weights are whole numbers.
+        directed: Whether the graph is directed. Then `degree` and `neighbor` follow arcs out,
+            `random_edge` gives tails and heads, `pair` is ordered, and loops are allowed.
+        in_degree: As `degree`, for the arcs into a vertex. `max_degree` bounds it too.
+        in_neighbor: As `neighbor`, for the tails of those arcs.
+        answers: A function for each `Query` of your own that the oracle is to answer itself. It is
+            called as the query's answer function is, but without the oracle.
 
     Examples:
         >>> n = 10**12
@@ -64,18 +76,26 @@ def from_functions(
         >>> cycle.neighbors(0).tolist()
         [999999999999, 1]
     """
-    given: dict[Kind, Any] = {
+    given: dict[Query, Any] = {
         Kind.DEGREE: degree,
         Kind.NEIGHBOR: neighbor,
         Kind.WEIGHTED_NEIGHBOR: weighted_neighbor,
         Kind.RANDOM_EDGE: random_edge,
         Kind.PAIR: pair,
         Kind.DISTANCE: distance,
+        Kind.IN_DEGREE: in_degree,
+        Kind.IN_NEIGHBOR: in_neighbor,
     }
+    if not isinstance(answers or {}, Mapping) or any(type(x) is not Query for x in answers or ()):
+        raise InputError("answers= maps each Query of your own, and not its name, to a function.")
+    given |= answers or {}
     functions = {kind: function for kind, function in given.items() if function is not None}
     if not functions or not all(map(callable, functions.values())):
         raise InputError("from_functions needs functions, such as degree=f and neighbor=g.")
-    facts = stated_facts(n, max_degree, edge_count, min_weight, max_weight, integer_weights)
+    if not directed and functions.keys() & IN_KINDS:
+        raise InputError("Only a directed graph has in-lists. Pass directed=True.")
+    weights = min_weight, max_weight, integer_weights
+    facts = stated_facts(n, max_degree, edge_count, *weights, directed)
     return Oracle(FunctionBackend(facts, functions))
 
 
@@ -86,9 +106,12 @@ def stated_facts(
     min_weight: Any,
     max_weight: Any,
     integer_weights: bool,
+    directed: bool = False,
 ) -> Facts:
     """Check facts that a user states and nothing has measured."""
     count = whole_number(n, "n")
+    if not isinstance(directed, bool | np.bool_):
+        raise InputError(f"directed must be True or False, not {directed!r}.")
     if count > MAX_VERTICES:
         raise InputError(f"n={count:,} is past the limit of 2**60 vertices.")
     if max_weight is not None:
@@ -110,38 +133,50 @@ def stated_facts(
         None if max_weight is None else float(min_weight),
         None if max_weight is None else float(max_weight),
         bool(integer_weights),
+        bool(directed),
     )
 
 
 class FunctionBackend(Backend):
-    def __init__(self, facts: Facts, functions: dict[Kind, Callable[..., Any]]) -> None:
+    def __init__(self, facts: Facts, functions: Mapping[Any, Callable[..., Any]]) -> None:
         self.facts = facts
         self.kinds = frozenset(functions)
         if Kind.WEIGHTED_NEIGHBOR in functions:
             self.kinds |= {Kind.NEIGHBOR}
         self._functions = functions
-        self._top = facts.n - 1 if facts.max_degree is None else min(facts.max_degree, facts.n - 1)
+        most = facts.n if facts.directed else facts.n - 1
+        self._top = most if facts.max_degree is None else min(facts.max_degree, most)
+
+    def ask(self, kind: Query, *call: Any) -> Any:
+        return checked(kind, self._ask(kind, *call), call, self.facts.n)
+
+    def transposed(self) -> Backend:
+        return Reversed(self)
 
     def degrees(self, v: Ints) -> Ints:
-        found = _array(Kind.DEGREE, self._ask(Kind.DEGREE, v.copy()), len(v), np.int64)
-        _require(
-            (found >= 0) & (found <= self._top),
-            lambda k: (
-                f"degree({v[k]}) is {found[k]}, outside 0..{self._top}, which n and "
-                "max_degree allow"
-            ),
-        )
-        return found
+        return self._degrees_by(Kind.DEGREE, v)
+
+    def in_degrees(self, v: Ints) -> Ints:
+        return self._degrees_by(Kind.IN_DEGREE, v)
+
+    def one_in_degree(self, v: int) -> Any:
+        return as_batch(self, Kind.IN_DEGREE, v)
 
     def neighbors(self, v: Ints, i: Ints) -> Ints:
         if Kind.NEIGHBOR not in self._functions and Kind.NEIGHBOR in self.kinds:
             return self.weighted_neighbors(v, i)[0]
-        return self._targets(Kind.NEIGHBOR, self._ask(Kind.NEIGHBOR, v.copy(), i.copy()), v, i)
+        return self._targets(Kind.NEIGHBOR, self._columns(Kind.NEIGHBOR, v, i), v, i)
+
+    def in_neighbors(self, v: Ints, i: Ints) -> Ints:
+        return self._targets(Kind.IN_NEIGHBOR, self._columns(Kind.IN_NEIGHBOR, v, i), v, i)
+
+    def one_in_neighbor(self, v: int, i: int) -> Any:
+        return as_batch(self, Kind.IN_NEIGHBOR, v, i)
 
     def weighted_neighbors(self, v: Ints, i: Ints) -> tuple[Ints, Floats]:
         kind = Kind.WEIGHTED_NEIGHBOR
-        first, second = _two(kind, self._ask(kind, v.copy(), i.copy()))
-        targets, weights = self._targets(kind, first, v, i), _array(kind, second, len(v), float)
+        first, weights = self._columns(kind, v, i)
+        targets = self._targets(kind, first, v, i)
         low, high = self.facts.min_weight, self.facts.max_weight
         valid, wanted = np.isfinite(weights), "a finite number"
         if low is not None and high is not None:
@@ -158,36 +193,52 @@ class FunctionBackend(Backend):
 
     def random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
         kind, n = Kind.RANDOM_EDGE, self.facts.n
-        u, v = (_array(kind, x, count, np.int64) for x in _two(kind, self._ask(kind, rng, count)))
-        edge = (u != v) & (np.minimum(u, v) >= 0) & (np.maximum(u, v) < n)
+        u, v = self._columns(kind, rng, count)
+        edge = ((u != v) | self.facts.directed) & (np.minimum(u, v) >= 0) & (np.maximum(u, v) < n)
         if not self.facts.edge_count and (u == -1).all() and (v == -1).all():
             return u, v
         _require(edge, lambda k: f"{kind} gave ({u[k]}, {v[k]}), not an edge on 0..{n - 1}")
         return u, v
 
     def pairs(self, u: Ints, v: Ints) -> Bools:
-        return _array(Kind.PAIR, self._ask(Kind.PAIR, u.copy(), v.copy()), len(u), bool)
+        found: Bools = self._columns(Kind.PAIR, u, v)
+        return found
 
     def distances(self, u: Ints, v: Ints) -> Floats:
-        found = _array(Kind.DISTANCE, self._ask(Kind.DISTANCE, u.copy(), v.copy()), len(u), float)
+        found: Floats = self._columns(Kind.DISTANCE, u, v)
         _require(
             np.isfinite(found) & (found >= 0),
             lambda k: f"distance({u[k]}, {v[k]}) is {found[k]}, not a finite number, 0 or more",
         )
         return found
 
-    def _ask(self, kind: Kind, *arguments: object) -> Any:
+    def _ask(self, kind: Query, *call: Any) -> Any:
         if kind not in self._functions:
             self._lacks(kind)
-        return self._functions[kind](*arguments)
+        return self._functions[kind](*[x.copy() if type(x) is np.ndarray else x for x in call])
 
-    def _targets(self, kind: Kind, answer: object, v: Ints, i: Ints) -> Ints:
-        found, n = _array(kind, answer, len(v), np.int64), self.facts.n
+    def _columns(self, kind: Query, *call: Any) -> Any:
+        """For a caller that checks the range of vertices itself, and more."""
+        return checked(kind, self._ask(kind, *call), call, None)
+
+    def _degrees_by(self, kind: Query, v: Ints) -> Ints:
+        found: Ints = self._columns(kind, v)
         _require(
-            (found >= -1) & (found < n) & (found != v),
+            (found >= 0) & (found <= self._top),
             lambda k: (
-                f"{kind}({v[k]}, {i[k]}) is {found[k]}, but must be another vertex of "
-                f"0..{n - 1}, or -1"
+                f"{kind}({v[k]}) is {found[k]}, outside 0..{self._top}, which n and "
+                "max_degree allow"
+            ),
+        )
+        return found
+
+    def _targets(self, kind: Query, found: Ints, v: Ints, i: Ints) -> Ints:
+        n, directed = self.facts.n, self.facts.directed
+        _require(
+            (found >= -1) & (found < n) & (directed or found != v),
+            lambda k: (
+                f"{kind}({v[k]}, {i[k]}) is {found[k]}, but must be "
+                f"{'a' if directed else 'another'} vertex of 0..{n - 1}, or -1"
             ),
         )
         _require(
@@ -198,29 +249,6 @@ class FunctionBackend(Backend):
             ),
         )
         return found
-
-
-def _two(kind: Kind, answer: Any) -> tuple[object, object]:
-    if not isinstance(answer, tuple | list) or len(answer) != 2:
-        raise BackendError(f"The {kind} function must return a tuple of two arrays.")
-    return answer[0], answer[1]
-
-
-def _array(kind: Kind, answer: object, count: int, dtype: Any) -> np.ndarray[Any, Any]:
-    try:
-        array = np.asarray(answer)
-    except ValueError:
-        raise BackendError(f"The {kind} function answered in a ragged shape.") from None
-    if array.shape != (count,):
-        raise BackendError(
-            f"The {kind} function was asked {count:,} queries but answered in shape "
-            f"{array.shape}. Return one answer for each, as np.full_like(v, 2) does."
-        )
-    if array.dtype.kind not in {np.int64: "iu", float: "iuf", bool: "b"}[dtype]:
-        raise BackendError(
-            f"The {kind} function answered with {array.dtype} values. Return {dtype.__name__}."
-        )
-    return array.astype(dtype)
 
 
 def _require(valid: Bools, fault: Callable[[int], str]) -> None:

@@ -13,6 +13,7 @@ import attrs
 import numpy as np
 
 from oracles.adjacency import Adjacency
+from oracles.kinds import IN_KINDS
 from proptest.core.answers import Answer
 from proptest.core.distances import Distance
 from proptest.core.errors import DeclarationError, unknown
@@ -36,15 +37,15 @@ _RESERVED = {
     "algorithm",
     "graph",
     *dir(Parameters),
-}
+} - {"directed"}
 
 
 @attrs.frozen(kw_only=True)
 class Fallback:
     """Opts in to an exact answer whenever reading the whole graph is cheaper than sampling.
 
-    Pass ``fallback=Fallback()`` to `declare`. A read costs n + 2m queries, or n if the problem
-    needs only degrees, or n(n - 1)/2 in a model that sees edges only through `pair`. Once the
+    Pass ``fallback=Fallback()`` to `declare`. A read costs n + 2m queries (n + m if directed), or
+    n if the problem needs only degrees, or one a pair in a model that sees edges only so. Once the
     sampling has cost that much, or is forecast to by `plan` or `Graph.expect`, the run stops the
     algorithm and reads the graph. Its result then has `exact` set. The read is metered, so
     `Result.declared` can be up to twice the algorithm's own bound.
@@ -220,8 +221,8 @@ def declare(
             list is given and lacks "max_degree", audits may also try graphs that state no degree
             bound.
         distances: For a tester, the distances that its proof covers, the default first:
-            "bounded-degree", "per-vertex", "per-edge" or "dense". Without it, the problem's own
-            distance is taken, but "dense" in place of "bounded-degree" under `ADJACENCY_MATRIX`.
+            each a `Distance` or its name. Without it, the problem's own distance is taken,
+            but "dense" in place of "bounded-degree" under `ADJACENCY_MATRIX`.
         options: Its own parameters by name, each an `Option` or a default value. The function's
             keyword-only arguments are options too, and are passed to it.
         fallback: A `Fallback`, to answer exactly where reading the graph is cheaper.
@@ -251,6 +252,7 @@ def declare(
     if isinstance(solves, Property) and not distances:
         dense = model is ADJACENCY_MATRIX and solves.distance is Distance.BOUNDED_DEGREE
         distances = [Distance.DENSE if dense else solves.distance]
+    theirs = [solves.distance] if isinstance(solves, Property) else []
 
     def decorate(function: Callable[..., Any]) -> Algorithm:
         keywords = _keywords(function)
@@ -269,7 +271,7 @@ def declare(
             complexity=str(complexity),
             summary=" ".join((inspect.getdoc(function) or "").partition("\n\n")[0].split()),
             needs=None if needs is None else frozenset(needs),
-            distances=tuple(map(Distance.named, distances)),
+            distances=tuple(Distance.named(x, *theirs) for x in distances),
             options={**solves.options, **own},
             fallback=fallback,
             assumes=assumes,
@@ -290,6 +292,11 @@ def _check(
         raise DeclarationError(f"solves= takes a problem from proptest.problems, not {solves!r}.")
     if not isinstance(model, Model):
         raise DeclarationError(f"model= takes a Model, such as ADJACENCY_LIST, not {model!r}.")
+    if (inward := model.kinds & IN_KINDS) and not solves.input.directed:
+        raise DeclarationError(
+            f"The model {model.name} has {min(inward)} queries, but the problem {solves.name} is "
+            'not about directed graphs. Give it input="directed-graph", or choose another model.'
+        )
     if isinstance(guarantee, type):
         raise DeclarationError(f"guarantee= takes {guarantee.__name__}(), with the brackets.")
     if isinstance(solves, Property) and not isinstance(guarantee, TesterGuarantee):

@@ -1,15 +1,22 @@
-"""The four ways to turn a number of edge changes into a distance."""
+"""A distance is a value, which turns a number of edits into a share."""
 
 from __future__ import annotations
 
-import enum
 import functools
 import math
+import numbers
+from collections.abc import Callable, Mapping
 from fractions import Fraction
+from typing import Any, ClassVar
 
 from oracles.errors import InputError
 from oracles.protocol import Facts
-from proptest.core.errors import unknown
+from proptest.core.errors import DeclarationError, unknown
+from proptest.core.frozen import freeze
+from proptest.core.sizes import Sizes
+
+_NO_OPTIONS = freeze({})
+_BUILT_IN: dict[str, Distance] = {}
 
 
 @functools.lru_cache(maxsize=256)
@@ -18,59 +25,152 @@ def as_written(eps: float) -> Fraction:
     return Fraction(repr(float(eps)))
 
 
-def degree_bound(facts: Facts) -> int | None:
-    """The d of the bounded-degree model: at least 2, below which no large graph is connected."""
-    return None if facts.max_degree is None else max(2, facts.max_degree)
+class Distance(str):
+    """How edits become a distance. It goes wherever a distance's name goes, and equals that name.
 
+    Let e be the fewest edits that give an input the property: for a graph, insertions and deletions
+    of one edge or arc. The input is ε-far if e is at least ε times the scale, in exact arithmetic.
+    These are built in, and are passed by name, as ``distance="dense"``.
 
-class Distance(enum.StrEnum):
-    """How edge changes become a distance. Pass one by its name, as ``distance="dense"``.
+    | Name | Distance | If directed | Note |
+    |---|---|---|---|
+    | "bounded-degree" | 2e/(d·n) | e/(d·n) | The changed graph must keep its degrees at most d |
+    | "per-vertex" | e/n | e/n | It needs no degree bound |
+    | "per-edge" | e/m | e/m | The oracle must state its edge count |
+    | "dense" | 2e/n² | e/n² | It is the usual one for pair queries |
 
-    Let e be the fewest insertions and deletions of edges that give a graph the property. The graph
-    is ε-far if its distance is at least ε.
+    Args:
+        name: What results and reports call it.
+        scale: A function of `p` that gives the number of edits at distance 1: an int, a Fraction,
+            or a float, which counts as the decimal that it prints as. This `p` has the sizes and
+            the options of the `Parameters`, but neither ε nor δ.
 
-    | Name | Distance | Note |
-    |---|---|---|
-    | "bounded-degree" | 2e/(d·n) | The changed graph must keep its degrees at most d |
-    | "per-vertex" | e/n | It needs no degree bound |
-    | "per-edge" | e/m | The oracle must state its edge count |
-    | "dense" | 2e/n² | It is the usual one for pair queries |
+    Examples:
+        >>> from oracles.protocol import Facts
+        >>> Distance("per-slot", lambda p: p.d * p.n).far_edits(0.07, Facts(25, max_degree=4))
+        7
     """
 
-    BOUNDED_DEGREE = "bounded-degree"
-    PER_VERTEX = "per-vertex"
-    PER_EDGE = "per-edge"
-    DENSE = "dense"
+    BOUNDED_DEGREE: ClassVar[Distance]
+    PER_VERTEX: ClassVar[Distance]
+    PER_EDGE: ClassVar[Distance]
+    DENSE: ClassVar[Distance]
+
+    _scale: Callable[[Any], Any]
+    _fact: str | None = None
+
+    def __new__(cls, name: str, scale: Callable[[Any], float | Fraction] | None = None) -> Distance:
+        if scale is None and name in _BUILT_IN:
+            return _BUILT_IN[name]
+        if not (isinstance(name, str) and name and callable(scale)):
+            raise DeclarationError(
+                'A Distance takes a name and a function of p, as in Distance("per-slot", lambda p: '
+                "p.d * p.n)."
+            )
+        if name in _BUILT_IN:
+            raise DeclarationError(f"The distance name {name!r} is taken. Choose another.")
+        distance = super().__new__(cls, name)
+        distance._scale = scale
+        return distance
+
+    def __reduce__(self) -> Any:
+        return Distance, (self.name,) if self in _BUILT_IN else (self.name, self._scale)
 
     @classmethod
-    def named(cls, name: str) -> Distance:
-        try:
-            return cls(name)
-        except ValueError:
-            raise unknown("distance", name, map(str, cls)) from None
+    def named(cls, name: str, *own: Distance) -> Distance:
+        """The distance with a name. A `Distance` is returned as it is.
+
+        Args:
+            name: The name.
+            *own: Distances to look among, besides the built-in ones.
+        """
+        if isinstance(name, Distance):
+            return name
+        known = _BUILT_IN | {distance.name: distance for distance in own}
+        if not isinstance(name, str) or name not in known:
+            raise unknown("distance", name, known)
+        return known[name]
+
+    @property
+    def name(self) -> str:
+        """Its name, as a plain string."""
+        return str(self)
+
+    value = name
 
     @property
     def fact(self) -> str | None:
-        """The fact that this distance is measured against."""
-        return {"bounded-degree": "max_degree", "per-edge": "edge_count"}.get(self)
+        """The fact that a built-in distance is measured against, if any."""
+        return self._fact
 
-    def unit(self, facts: Facts) -> Fraction:
-        """How many edge changes make a distance of 1."""
-        if self is Distance.PER_VERTEX:
-            return Fraction(facts.n)
-        if self is Distance.DENSE:
-            return Fraction(facts.n**2, 2)
-        if self is Distance.PER_EDGE and facts.edge_count is not None:
-            return Fraction(facts.edge_count)
-        if self is Distance.BOUNDED_DEGREE and (d := degree_bound(facts)):
-            return Fraction(d * facts.n, 2)
-        raise InputError(f"The {self} distance needs the graph's {self.fact}, which is not stated.")
+    def unit(self, facts: Facts, options: Mapping[str, Any] = _NO_OPTIONS) -> Fraction:
+        """How many edits make a distance of 1.
 
-    def far_edits(self, eps: float, facts: Facts) -> int:
-        """The fewest edge changes that make a graph ε-far, in exact arithmetic."""
-        return max(1, math.ceil(as_written(eps) * self.unit(facts)))
+        Args:
+            facts: Those of the input, as `Oracle.facts` gives them.
+            options: The values of the options that the scale uses.
+        """
+        if self._fact and getattr(facts, self._fact) is None:
+            raise InputError(
+                f"The {self} distance needs the graph's {self._fact}, which is not stated."
+            )
+        try:
+            scale = self._scale(Sizes(facts, options))
+        except Exception as error:
+            raise DeclarationError(
+                f"The scale of the distance {self} raised {type(error).__name__}: "
+                f"{str(error).rstrip('.')}. Mend that function, or state the facts that it uses."
+            ) from error
+        if isinstance(scale, bool) or not (isinstance(scale, numbers.Real) and _in_range(scale)):
+            raise DeclarationError(
+                f"The scale of the distance {self} is {scale!r} for n={facts.n:,}. Make it return "
+                "a finite number, 0 or more."
+            )
+        if isinstance(scale, numbers.Rational):
+            return Fraction(int(scale.numerator), int(scale.denominator))
+        return Fraction(int(whole)) if (whole := float(scale)).is_integer() else as_written(whole)
 
-    def of(self, edits: int, facts: Facts) -> float:
-        """The distance of a graph that needs this many changes."""
-        unit = self.unit(facts)
+    def far_edits(self, eps: float, facts: Facts, options: Mapping[str, Any] = _NO_OPTIONS) -> int:
+        """The fewest edits that make an input ε-far, in exact arithmetic.
+
+        Args:
+            eps: The ε, which counts as the decimal that it prints as.
+            facts: Those of the input.
+            options: The values of the options that the scale uses.
+        """
+        share, unit = as_written(eps), self.unit(facts, options)
+        return max(
+            1, -(-share.numerator * unit.numerator // (share.denominator * unit.denominator))
+        )
+
+    def of(self, edits: int, facts: Facts, options: Mapping[str, Any] = _NO_OPTIONS) -> float:
+        """The distance of an input that needs this many edits.
+
+        Args:
+            edits: Their number.
+            facts: Those of the input.
+            options: The values of the options that the scale uses.
+        """
+        unit = self.unit(facts, options)
         return float(edits / unit) if unit else math.inf if edits else 0.0
+
+
+def _in_range(scale: Any) -> bool:
+    return bool(0 <= scale < math.inf)
+
+
+def _built_in(name: str, scale: Callable[[Any], Any], fact: str | None = None) -> Distance:
+    _BUILT_IN[name] = distance = Distance(name, scale)
+    distance._fact = fact
+    return distance
+
+
+def _edges(p: Sizes, entries: int) -> Fraction:
+    """An edge takes two entries of the lists or the matrix, and an arc one."""
+    return Fraction(entries, 1 if p._facts.directed else 2)
+
+
+Distance.BOUNDED_DEGREE = _built_in("bounded-degree", lambda p: _edges(p, p.d * p.n), "max_degree")
+Distance.PER_VERTEX = _built_in("per-vertex", lambda p: p.n)
+Distance.PER_EDGE = _built_in("per-edge", lambda p: p.edge_count, "edge_count")
+Distance.DENSE = _built_in("dense", lambda p: _edges(p, p.n**2))

@@ -19,6 +19,7 @@ class BudgetExceeded(Exception):
 
     ledger: Ledger | None = None
     transcript: tuple[Round, ...] | None = None
+    _budgeted: bool = False  # Whether it was the run's budget, and not a declared bound.
 
 
 class ModelViolation(Exception):

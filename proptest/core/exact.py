@@ -1,9 +1,9 @@
 """The exact fallback: read the whole graph, through the meter, once that is cheaper.
 
-A read costs n + 2m queries, or n where degrees are enough. The edge count is learnt by asking
-degrees, never from the oracle's facts, so that backends which do and do not state it give
-the same result and ledger. That happens only once sampling has come to n queries, or expects to.
-In a model without lists a read asks each of the n(n - 1)/2 pairs.
+A read costs n + 2m queries, n + m if the graph is directed, or n where degrees are enough. The edge
+count is learnt by asking degrees, never from the oracle's facts, so that backends which do and do
+not state it give the same result and ledger. That happens only once sampling has come to n queries,
+or expects to. In a model without lists a read asks each pair.
 A graph past the limit of arrays cannot be read, and is sampled whatever that costs.
 """
 
@@ -20,22 +20,25 @@ from oracles.adjacency import (
     MAX_IN_MEMORY,
     Adjacency,
     by_pairs,
-    offsets_of,
+    of_degrees,
+    pair_count,
     read_degrees,
     read_lists,
     read_pairs,
 )
-from oracles.protocol import Facts, Ints, Kind
+from oracles.protocol import Backend, Facts, Ints, Kind, total
 from proptest.core.answers import Answer, Witness
 from proptest.core.curves import Curve
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import ProblemError
 from proptest.core.guarantees import TesterGuarantee
+from proptest.core.inputs import is_graph
 from proptest.core.meter import Halt, Meter
-from proptest.core.parameters import Parameters
+from proptest.core.parameters import Parameters, facts_of
 from proptest.core.problem import Property, Quantity, consult
 
 _FIRST_DEGREES = 4096
+_DEGREES = {"degrees": Kind.DEGREE, "in_degrees": Kind.IN_DEGREE}
 
 
 class ReadInstead(Halt):
@@ -45,20 +48,26 @@ class ReadInstead(Halt):
 def reads(algorithm: Algorithm) -> str:
     """What its problem needs to see, or "pairs" where its model can see that no other way."""
     wanted, kinds = algorithm.solves.reads, algorithm.model.kinds
-    direct = wanted == "distances" or (wanted == "degrees" and Kind.DEGREE in kinds)
-    return "pairs" if by_pairs(kinds) and not direct else wanted
+    if wanted == "distances" or _DEGREES.get(wanted) in kinds:
+        return wanted
+    return "pairs" if by_pairs(kinds) else "lists" if wanted == "in_degrees" else wanted
 
 
 def full_read(wanted: str, facts: Facts) -> int | None:
     """The queries that show all that is `wanted`, if the facts tell."""
     n, m = facts.n, facts.edge_count
     if wanted in ("distances", "pairs"):
-        return math.comb(n, 2)
-    return n if wanted == "degrees" else None if m is None else n + 2 * m
+        return pair_count(facts)
+    return n if wanted in _DEGREES else None if m is None else n + _ends(facts) * m
 
 
-def _least_read(algorithm: Algorithm, n: int) -> int:
-    return math.comb(n, 2) if reads(algorithm) == "pairs" else n
+def _ends(facts: Facts) -> int:
+    """How many entries of the lists an edge takes."""
+    return 1 if facts.directed else 2
+
+
+def _least_read(algorithm: Algorithm, p: Parameters) -> int:
+    return pair_count(facts_of(p)) if reads(algorithm) == "pairs" else p.n
 
 
 def can_fall_back(algorithm: Algorithm, p: Parameters) -> bool:
@@ -67,9 +76,9 @@ def can_fall_back(algorithm: Algorithm, p: Parameters) -> bool:
     A lower bound on the edits cannot show that a graph is close, as a tolerant tester must.
     """
     problem, guarantee = algorithm.solves, algorithm.guarantee
-    if not algorithm.fallback or _least_read(algorithm, p.n) > MAX_IN_MEMORY:
+    if not algorithm.fallback or _least_read(algorithm, p) > MAX_IN_MEMORY:
         return False
-    if problem.reads == "distances":  # A read gives an Adjacency, which holds no distances.
+    if not is_graph(problem.input):
         return False
     if isinstance(problem, Property) and isinstance(guarantee, TesterGuarantee) and p.n:
         known = problem.exact_edits or algorithm.fallback.answer is not None
@@ -81,11 +90,12 @@ def bound_with_fallback(algorithm: Algorithm, sampling: float, p: Parameters) ->
     """Below n nothing is read. Otherwise sampling stops by min(`sampling`, a read), and what is
     read beyond it never costs more than that again. Where the n degrees may show too many edges
     to read, sampling may have to go on to its end, unless it has no bound and never starts."""
-    if sampling < (least := _least_read(algorithm, p.n)):
+    if sampling < (least := _least_read(algorithm, p)):
         return sampling
-    lists = 0 if reads(algorithm) in ("degrees", "pairs") else min(p.d, max(0, p.n - 1))
+    longest = min(p.d, max(0, p.n - 1 + facts_of(p).directed))
+    lists = 0 if reads(algorithm) in (*_DEGREES, "pairs") else longest
     starts = sampling < math.inf or algorithm.expected(p) < math.inf
-    unreadable = p.n * lists // 2 > MAX_IN_MEMORY and starts
+    unreadable = p.n * lists // _ends(facts_of(p)) > MAX_IN_MEMORY and starts
     return max(2 * min(sampling, least + p.n * lists), p.n + sampling if unreadable else 0)
 
 
@@ -95,7 +105,8 @@ class Reader:
     def __init__(self, algorithm: Algorithm, meter: Meter, p: Parameters) -> None:
         self._reads, self._meter, self._n = reads(algorithm), meter, p.n
         self._degrees: list[Ints] = []
-        self.probed, self._least_read, self.busy = 0, _least_read(algorithm, p.n), False
+        self._lists = self._reads not in _DEGREES
+        self.probed, self._least_read, self.busy = 0, _least_read(algorithm, p), False
 
     def arm(self, plan: float, bound: float) -> None:
         """Raise ReadInstead when `plan`, a forecast or the spending shows that to be cheaper.
@@ -119,12 +130,16 @@ class Reader:
                 return read_pairs(self._meter)
         if not self._degrees:
             with self._meter.phase("exact"):
-                self._degrees = [read_degrees(self._meter)]
+                self._degrees = [read_degrees(self._side())]
         degrees = np.concatenate(self._degrees)
-        if self._reads == "degrees":
-            return Adjacency(offsets_of(degrees), degrees[:0])
+        if not self._lists:
+            directed = self._meter.facts.directed
+            return of_degrees(degrees, directed=directed, inward=self._reads == "in_degrees")
         with self._meter.phase("exact"):
             return read_lists(self._meter, degrees, weighted=self._reads == "weights")
+
+    def _side(self) -> Backend:
+        return self._meter.transposed() if self._reads == "in_degrees" else self._meter
 
     def _compare(self, coming: float) -> None:
         """Asks only as many degrees as it takes to show that a read would cost more."""
@@ -134,19 +149,19 @@ class Reader:
         while sampling >= self._least_read and self.probed < self._n and self._reads != "pairs":
             self._more_degrees()
         self.busy = False
-        if (self._least_read - self._n) // 2 > MAX_IN_MEMORY:
+        if (self._least_read - self._n) // _ends(self._meter.facts) > MAX_IN_MEMORY:
             return
         if sampling >= self._least_read:
             self._meter.fail(ReadInstead())
         self._meter.watch(self.probed + self._least_read, self._compare)
 
     def _more_degrees(self) -> None:
-        n, lists = self._n, self._reads != "degrees"
+        n, lists = self._n, self._lists
         stop = min(n, max(_FIRST_DEGREES, n // 16, 2 * self.probed)) if lists else n
         with self._meter.phase("exact"):
-            self._degrees.append(self._meter.degrees(np.arange(self.probed, stop)))
+            self._degrees.append(self._side().degrees(np.arange(self.probed, stop)))
         self.probed = stop
-        self._least_read += int(self._degrees[-1].sum()) * lists
+        self._least_read += total(self._degrees[-1]) * lists
 
 
 def solve(

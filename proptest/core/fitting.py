@@ -10,12 +10,14 @@ import attrs
 from oracles.adjacency import by_pairs
 from oracles.backends.functions import from_functions
 from oracles.errors import InputError
+from oracles.kinds import IN_KINDS, Query
 from oracles.oracle import Oracle
 from oracles.protocol import Facts, Kind
 from oracles.wording import possible_weights
 from proptest.core.declaration import Algorithm
 from proptest.core.distances import Distance
 from proptest.core.errors import unknown
+from proptest.core.inputs import is_graph
 from proptest.core.parameters import Parameters, unit_fraction
 
 DEFAULT_DELTA = 0.05
@@ -25,7 +27,9 @@ def as_oracle(graph: Any) -> Oracle:
     """An Oracle, or any object with `n` and batched query methods, whose answers get checked."""
     if isinstance(graph, Oracle):
         return graph
-    calls = {str(k): getattr(graph, k) for k in Kind if callable(getattr(graph, k, None))}
+    directed = getattr(graph, "directed", False) is True
+    kinds = [kind for kind in Kind if directed or kind not in IN_KINDS]
+    calls = {k.name: getattr(graph, k) for k in kinds if callable(getattr(graph, k, None))}
     if not calls and isinstance(getattr(graph, "oracle", None), Oracle):
         raise InputError("The graph must be an oracle. For an instance, pass instance.oracle.")
     if not hasattr(graph, "n") or not calls:
@@ -34,6 +38,7 @@ def as_oracle(graph: Any) -> Oracle:
             "oracles.load, from_edges, from_scipy, from_networkx, from_neighbors or from_functions."
         )
     stated = {name: getattr(graph, name, None) for name in attrs.fields_dict(Facts)}
+    stated["directed"] = directed
     return from_functions(**calls, **{k: v for k, v in stated.items() if v is not None})
 
 
@@ -60,19 +65,45 @@ def parameters_for(
 
 
 def check_fit(algorithm: Algorithm, oracle: Oracle, p: Parameters) -> None:
-    if missing := algorithm.model.kinds - oracle.kinds - {Kind.WEIGHTED_NEIGHBOR}:
-        remedy = f"Choose an algorithm for what it answers: {', '.join(sorted(oracle.kinds))}."
-        if missing <= {Kind.RANDOM_EDGE, Kind.PAIR} and Kind.NEIGHBOR in oracle.kinds:
-            remedy = "blocks.via_neighbors simulates them, as the .adapted algorithms do."
-        elif by_pairs(oracle.kinds) and Kind.DISTANCE not in missing:
-            remedy += " If it is small, oracles.save reads every pair and stores the lists."
-        elif Kind.DISTANCE in missing:
-            remedy = "Make a metric with oracles.from_points, from_distances or load_points."
+    lacking = algorithm.model.kinds - oracle.kinds - {Kind.WEIGHTED_NEIGHBOR}
+    if missing := {kind for kind in lacking if not kind.answer}:
+        _check_direction(algorithm, oracle)
         raise InputError(
             f"{algorithm.name} needs {' and '.join(sorted(missing))} queries, which "
-            f"{oracle.name} cannot answer. {remedy}"
+            f"{oracle.name} cannot answer. {_remedy(missing, oracle)}"
         )
     check_facts(algorithm, oracle, p)
+
+
+def _remedy(missing: set[Query], oracle: Oracle) -> str:
+    other = f"Choose an algorithm for what it answers: {', '.join(sorted(oracle.kinds))}."
+    if oracle.backend.remedy:
+        return f"{oracle.backend.remedy} {other}"
+    if missing <= {Kind.RANDOM_EDGE, Kind.PAIR} and Kind.NEIGHBOR in oracle.kinds:
+        return "blocks.via_neighbors simulates them, as the .adapted algorithms do."
+    if Kind.DISTANCE in missing:
+        return "Make a metric with oracles.from_points, from_distances or load_points."
+    if not all(isinstance(kind, Kind) for kind in missing):
+        return "Give the Query an answer function, or use oracles.from_functions(answers=...)."
+    if by_pairs(oracle.kinds) or missing <= IN_KINDS:
+        return f"{other} If it is small, oracles.save reads it whole and stores the lists."
+    return other
+
+
+def _check_direction(algorithm: Algorithm, oracle: Oracle) -> None:
+    kind = algorithm.solves.input
+    if not is_graph(kind) or kind.directed == oracle.directed:
+        return
+    if oracle.directed:
+        raise InputError(
+            f"{algorithm.name} is for undirected graphs, but {oracle.name} is directed. Choose an "
+            "algorithm for directed graphs, or make the graph from its source without "
+            "directed=True (--directed), so that each arc counts as an edge."
+        )
+    raise InputError(
+        f"{algorithm.name} is for directed graphs, but {oracle.name} is undirected. Make it with "
+        "directed=True (--directed)."
+    )
 
 
 def needs_weights(algorithm: Algorithm) -> bool:
@@ -82,6 +113,7 @@ def needs_weights(algorithm: Algorithm) -> bool:
 
 def check_facts(algorithm: Algorithm, oracle: Oracle, p: Parameters) -> None:
     name, needs = algorithm.name, algorithm.needs or ()
+    _check_direction(algorithm, oracle)
     if needs_weights(algorithm):
         _check_weights(name, oracle, integer="integer_weights" in needs)
     for fact in "max_degree", "edge_count":
@@ -134,7 +166,7 @@ def _delta(algorithm: Algorithm, delta: float | None) -> float:
 def _distance(algorithm: Algorithm, name: str | None) -> Distance | None:
     if name is None:
         return algorithm.distances[0] if algorithm.distances else None
-    if (distance := Distance.named(name)) not in algorithm.distances:
+    if (distance := Distance.named(name, *algorithm.distances)) not in algorithm.distances:
         covered = ", ".join(algorithm.distances)
         raise InputError(f"{algorithm.name} is not proved for the {name} distance. Use: {covered}.")
-    return distance
+    return algorithm.distances[algorithm.distances.index(distance)]  # The one that was proved.

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 
+from oracles.errors import InputError
+from oracles.kinds import Query
 from oracles.protocol import Backend, Ints
-from oracles.queries import SCALARS, Queries, Scalar
+from oracles.queries import Queries, Scalar, kind_of
+from oracles.relays import Reversed
 from proptest.core.answers import Estimate
 from proptest.core.meter import Limit, Meter
 from proptest.core.models import Model
+from proptest.core.shortcuts import shortcut
+
+_TURNED = Model("transposed", Reversed.KINDS)
 
 
 class Graph(Queries):
@@ -34,6 +41,10 @@ class Graph(Queries):
     | `random_edge(count)` | two int64 arrays of length `count` | | `count` |
     | `neighbors(v)` | an int64 array | refused | 1 + degree |
     | `weighted_neighbors(v)` | an int64 and a float64 array | refused | 1 + degree |
+    | `lists(vertices)` | | two flat int64 arrays | 1 + degree each |
+
+    In a directed graph these follow arcs out, and `in_degree`, `in_neighbor` and `in_neighbors`
+    follow them in. Each `Query` of your own in the model is a further method.
 
     A vertex out of range raises `InputError`, a kind of query outside the declared model raises
     `ModelViolation`, and a round that would pass a limit raises `BudgetExceeded`. The last two end
@@ -47,20 +58,44 @@ class Graph(Queries):
     def __init__(self, meter: Meter, rng: np.random.Generator) -> None:
         super().__init__(meter)
         self._meter, self._rng = meter, rng
-        self._count_round = meter.sizes.append
-        self._one_degree = meter.backend.one_degree
-        self._one_neighbor = meter.backend.one_neighbor
-        self._one_weighted = meter.backend.one_weighted_neighbor
-        self._one_pair, self._one_edge = meter.backend.one_pair, meter.backend.one_edge
+        checked = Queries(meter)._ask
+        for kind in meter.model.kinds:
+            general = functools.partial(_asking, checked, kind, rng)
+            if method := shortcut(meter, kind, rng, general):
+                setattr(self, kind, method)
+            elif not hasattr(Graph, kind):
+                setattr(self, kind, general)
+
+    def ask(self, query: str, *arguments: Any) -> Any:
+        """Ask any kind of query. Type checkers know this spelling for a `Query` of your own.
+
+        Args:
+            query: The kind, or its name.
+            *arguments: What its method takes.
+        """
+        return self._ask(kind_of(query, [*self._meter.model.kinds]), arguments, self._rng)
+
+    def transposed(self) -> Graph:
+        """A view of a directed graph with every arc reversed, so that searches go backwards.
+
+        Its `degree` and `neighbor` queries are charged as `in_degree` and `in_neighbor`, and the
+        other way round. It has no weights, and none of your own kinds.
+        """
+        meter = self._meter
+        if not meter.facts.directed:
+            raise InputError("Only a directed graph can be transposed.")
+        return inner_graph(self, meter.name, _TURNED, meter.transposed())
 
     @overload
     def random_edge(self, count: None = None) -> tuple[int, int]: ...
     @overload
     def random_edge(self, count: Scalar) -> tuple[Ints, Ints]: ...
     def random_edge(self, count: Scalar | None = None) -> Any:
-        """The ends of a uniform edge, in no promised order, for one query an edge.
+        """The ends of a uniform edge, for one query an edge.
 
-        They are drawn with the run's generator, and are -1 if the graph has no edge.
+        An arc has its tail first. The ends of an undirected edge come in no promised order, so toss
+        a coin for a uniform end. They are drawn with the run's generator, and are -1 if the graph
+        has no edge.
 
         Args:
             count: How many independent edges to draw. By default it is one, given as integers.
@@ -68,15 +103,7 @@ class Graph(Queries):
         Returns:
             The ends ``(u, v)``: two ints, or with `count` two int64 arrays of that length.
         """
-        meter = self._meter
-        if count is None and meter.edge_credit:
-            meter.edge_credit -= 1
-            self._count_round(1)
-            try:
-                return self._one_edge(self._rng)
-            except Exception as error:
-                meter.fail(error)
-        return self._random_edge(self._rng, count)
+        return self.ask("random_edge", count)
 
     @property
     def remaining(self) -> float:
@@ -118,60 +145,9 @@ class Graph(Queries):
             raise TypeError(f"so_far takes an Estimate, not a {type(estimate).__name__}.")
         self._meter.so_far.append(estimate)
 
-    # Shortcuts with the inherited signatures. A scalar query is the inner loop of most papers'
-    # algorithms, so these spell out what a shared helper would cost a second call.
-    if not TYPE_CHECKING:
 
-        def degree(self, v):
-            meter = self._meter
-            if meter.degree_credit and type(v) is int and 0 <= v < self.n:
-                meter.degree_credit -= 1
-                self._count_round(1)
-                try:
-                    return self._one_degree(v)
-                except Exception as error:
-                    meter.fail(error)
-            if type(v) is not int and type(v) in SCALARS:
-                return self.degree(int(v))
-            return super().degree(v)
-
-        def neighbor(self, v, i):
-            meter = self._meter
-            if meter.neighbor_credit and type(v) is type(i) is int and 0 <= v < self.n:
-                if 0 <= i < self.n:
-                    meter.neighbor_credit -= 1
-                    self._count_round(1)
-                    try:
-                        return self._one_neighbor(v, i)
-                    except Exception as error:
-                        meter.fail(error)
-            elif meter.neighbor_credit and self._one_slot(v, i):
-                return self.neighbor(int(v), int(i))
-            return super().neighbor(v, i)
-
-        def weighted_neighbor(self, v, i):
-            meter = self._meter
-            if meter.weighted_credit and self._one_slot(v, i):
-                meter.weighted_credit -= 1
-                self._count_round(1)
-                try:
-                    return self._one_weighted(int(v), int(i))
-                except Exception as error:
-                    meter.fail(error)
-            return super().weighted_neighbor(v, i)
-
-        def pair(self, u, v):
-            meter = self._meter
-            if meter.pair_credit and type(u) in SCALARS and type(v) in SCALARS:
-                u, v = int(u), int(v)
-                if 0 <= u < self.n and 0 <= v < self.n:
-                    meter.pair_credit -= 1
-                    self._count_round(1)
-                    try:
-                        return self._one_pair(u, v)
-                    except Exception as error:
-                        meter.fail(error)
-            return super().pair(u, v)
+def _asking(ask: Callable[..., Any], kind: Query, rng: object, *arguments: Any) -> Any:
+    return ask(kind, arguments, rng)
 
 
 def inner_graph(

@@ -29,9 +29,14 @@ def span(low: float, high: float, word: str = "to", digits: int = 6) -> str:
     return f" {word} ".join(ends)
 
 
-def within(edits: int) -> str:
+def within(problem: Property, edits: int) -> str:
     """The words between "a graph that" and an adjective."""
-    return f"needs at most {counted(edits, 'edge change')} to be" if edits else "is"
+    return f"needs at most {counted(edits, problem.input.edit)} to be" if edits else "is"
+
+
+def _one(problem: Property) -> str:
+    noun = problem.input.noun
+    return f"{'An' if noun[0] in 'aeiou' else 'A'} {noun}"
 
 
 def _failure(value: float | None) -> float | None:
@@ -83,7 +88,7 @@ class TesterGuarantee(Guarantee):
 
     def _far(self, problem: Property, p: Parameters) -> str:
         return (
-            f"A graph that needs {p.far_edits:,} or more edge changes to be "
+            f"{_one(problem)} that needs {p.far_edits:,} or more {problem.input.edit}s to be "
             f"{problem.said_relaxed(p)} ({p.distance} distance {p.eps:g}) is rejected "
             f"{chance(p.delta)}."
         )
@@ -103,7 +108,8 @@ class OneSided(TesterGuarantee):
         return "one-sided"
 
     def describe(self, problem: Property, p: Parameters) -> str:
-        return f"A graph that is {problem.said(p)} is always accepted. {self._far(problem, p)}"
+        member = f"{_one(problem)} that is {problem.said(p)}"
+        return f"{member} is always accepted. {self._far(problem, p)}"
 
 
 @attrs.frozen(kw_only=True)
@@ -115,6 +121,7 @@ class TwoSided(TesterGuarantee):
             `blocks.majority` makes such a tester serve any δ.
         tolerates: For a tolerant tester, a function of `p` that gives a number of edge changes.
             Graphs that need at most so many are also accepted with probability 1 - δ.
+            `Parameters.edits_within` gives the number for a distance.
     """
 
     tolerates: Callable[[Parameters], int] | None = None
@@ -127,9 +134,8 @@ class TwoSided(TesterGuarantee):
         return self.tolerates(p) if self.tolerates else 0
 
     def describe(self, problem: Property, p: Parameters) -> str:
-        edits = self.accepted_edits(p)
-        accepted = f"A graph that {within(edits)} {problem.said(p)} is accepted {chance(p.delta)}."
-        return f"{accepted} {self._far(problem, p)}"
+        close = f"{_one(problem)} that {within(problem, self.accepted_edits(p))} {problem.said(p)}"
+        return f"{close} is accepted {chance(p.delta)}. {self._far(problem, p)}"
 
 
 @attrs.frozen(kw_only=True)

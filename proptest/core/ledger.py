@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from itertools import chain, compress
+from itertools import chain
 from typing import Any
 
 import attrs
 import numpy as np
 
-from oracles.adjacency import Adjacency
-from oracles.protocol import Backend, Bools, Floats, Ints, Kind
+from oracles.kinds import IDS, Query, outline
+from oracles.protocol import Backend, Floats, Ints, Lists, batched, scalar
+from oracles.queries import kind_of
+from oracles.relays import Relay
 from proptest.core.frozen import freeze
 
 WIDE = 255
@@ -54,18 +56,17 @@ def rounds_up_to(ledger: Ledger, size: int) -> int:
     return int(np.count_nonzero(np.frombuffer(ledger._round_sizes, np.uint8) <= size))
 
 
+def _outline(kind: str) -> Query:
+    return outline(kind_of(kind))
+
+
 @attrs.frozen
 class Round:
     """One call in a transcript. Each column has one entry for each query of the call.
 
-    | `kind` | `arguments` | `answers` |
-    |---|---|---|
-    | `degree` | `(v,)` | `(degrees,)` |
-    | `neighbor` | `(v, i)` | `(neighbours,)` |
-    | `weighted_neighbor` | `(v, i)` | `(neighbours, weights)` |
-    | `random_edge` | `()` | `(u, v)` |
-    | `pair` | `(u, v)` | `(adjacent,)` |
-    | `distance` | `(u, v)` | `(distances,)` |
+    The columns are those of the query's arguments and answers, in order. So a `neighbor` round has
+    the arguments ``(v, i)`` and the answers ``(neighbours,)``, and a `random_edge` round has no
+    arguments and the answers ``(u, v)``. The column of a set holds its members, once for all.
 
     Attributes:
         kind: The name of the query.
@@ -73,97 +74,75 @@ class Round:
         answers: A column for each part of the answer.
 
     Examples:
-        >>> Round(Kind.NEIGHBOR, ((7, 7), (0, 1)), ((3, -1),)).edges()
+        >>> Round("neighbor", ((7, 7), (0, 1)), ((3, -1),)).edges()
         [(7, 3)]
     """
 
-    kind: Kind
-    arguments: tuple[tuple[int, ...], ...]
+    kind: Query = attrs.field(converter=_outline)
+    arguments: tuple[tuple[Any, ...], ...]
     answers: tuple[tuple[Any, ...], ...]
 
     def asked(self) -> list[int]:
-        """The vertices among the arguments, query by query."""
-        columns = self.arguments[: 2 if self.kind in (Kind.PAIR, Kind.DISTANCE) else 1]
-        return [v for row in zip(*columns, strict=True) for v in row]
+        """The vertices or entries among the arguments, query by query."""
+        given = list(zip(self.kind.takes, self.arguments, strict=True))
+        rows = zip(*(column for role, column in given if role in IDS), strict=True)
+        return [*chain(*rows, *(column for role, column in given if role == "set"))]
+
+    def named(self) -> list[int]:
+        """The vertices or entries among the answers, query by query."""
+        given = zip(self.kind.gives, self.answers, strict=False)
+        rows = zip(*(column for role, column in given if role in IDS), strict=True)
+        return [v for v in chain(*rows) if v >= 0]
 
     def edges(self) -> list[tuple[int, int]]:
-        """The edges that the answers showed."""
-        if self.kind in (Kind.DEGREE, Kind.DISTANCE):
+        """The edges that the answers showed. An arc has its tail first."""
+        if self.kind.edge is None:
             return []
-        if self.kind is Kind.PAIR:
-            return list(compress(zip(*self.arguments, strict=True), self.answers[0]))
-        u, v = (*self.arguments[:1], *self.answers)[:2]
-        return [edge for edge in zip(u, v, strict=True) if edge[1] >= 0]
+        tails, heads = ((*self.arguments, *self.answers)[k] for k in self.kind.edge)
+        rows = zip(tails, heads, self.answers[0], strict=True)
+        return [(u, v) for u, v, said in rows if min(u, v) >= 0 and said is not False]
 
 
 def first_rounds(transcript: Iterable[Round]) -> dict[int, int]:
     """Each vertex that was asked about or named in an answer, with its first round, from 1."""
     found: dict[int, int] = {}
     for number, call in enumerate(transcript, 1):
-        for v in chain(call.asked(), *call.edges()):
+        for v in chain(call.asked(), call.named()):
             found.setdefault(v, number)
     return found
 
 
-class Recorder(Backend):
-    """Keeps a transcript of the rounds that reach a backend, up to `limit` queries."""
+class Recorder(Relay):
+    """Keeps a transcript of the rounds that reach its `source`, up to `limit` answers."""
 
-    def __init__(self, backend: Backend, limit: float) -> None:
-        self.facts, self.kinds = backend.facts, backend.kinds
+    def __init__(self, source: Backend, limit: float) -> None:
         self.rounds: list[Round] = []
-        self._backend, self._room = backend, limit
+        self._room = limit
+        self.listen_to(source)
 
-    def degrees(self, v: Ints) -> Ints:
-        found = self._backend.degrees(v)
-        self._note(Kind.DEGREE, [v], [found])
+    def listen_to(self, source: Backend) -> None:
+        self.source = source
+        self.facts, self.kinds, self.remedy = source.facts, source.kinds, source.remedy
+
+    def ask(self, kind: Query, *call: Any) -> Any:
+        found = batched(self.source, kind)(*call)
+        answers = found if isinstance(found, tuple) else (found,)
+        if count := int(min(self._room, len(answers[0]))):
+            self._room -= count
+            given = zip(kind.takes, call[kind.random :], strict=False)
+            arguments = [x if role == "set" else x[:count] for role, x in given]
+            sides = arguments, [x[:count] for x in answers]
+            self.rounds.append(Round(kind, *(tuple(tuple(x.tolist()) for x in y) for y in sides)))
         return found
 
-    def neighbors(self, v: Ints, i: Ints) -> Ints:
-        found = self._backend.neighbors(v, i)
-        self._note(Kind.NEIGHBOR, [v, i], [found])
-        return found
-
-    def weighted_neighbors(self, v: Ints, i: Ints) -> tuple[Ints, Floats]:
-        found = self._backend.weighted_neighbors(v, i)
-        self._note(Kind.WEIGHTED_NEIGHBOR, [v, i], [*found])
-        return found
-
-    def random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
-        found = self._backend.random_edges(rng, count)
-        self._note(Kind.RANDOM_EDGE, [], [*found])
-        return found
-
-    def pairs(self, u: Ints, v: Ints) -> Bools:
-        found = self._backend.pairs(u, v)
-        self._note(Kind.PAIR, [u, v], [found])
-        return found
-
-    def distances(self, u: Ints, v: Ints) -> Floats:
-        found = self._backend.distances(u, v)
-        self._note(Kind.DISTANCE, [u, v], [found])
-        return found
-
-    def one_degree(self, v: int) -> int:
-        return super().one_degree(v) if self._room else self._backend.one_degree(v)
-
-    def one_neighbor(self, v: int, i: int) -> int:
-        return super().one_neighbor(v, i) if self._room else self._backend.one_neighbor(v, i)
-
-    def one_weighted_neighbor(self, v: int, i: int) -> tuple[int, float]:
-        ask = super().one_weighted_neighbor if self._room else self._backend.one_weighted_neighbor
-        return ask(v, i)
+    def ask_one(self, kind: Query, *call: Any) -> Any:
+        return super().ask_one(kind, *call) if self._room else scalar(self.source, kind)(*call)
 
     def one_list(self, v: int, degree: int, weighted: bool) -> tuple[Ints, Floats | None]:
-        return (super().one_list if self._room else self._backend.one_list)(v, degree, weighted)
+        return (super().one_list if self._room else self.source.one_list)(v, degree, weighted)
 
-    def arrays(self) -> Adjacency | None:
-        return None if self._room else self._backend.arrays()
+    def arrays(self) -> Lists | None:
+        return None if self._room else self.source.arrays()
 
-    def _note(self, kind: Kind, arguments: list[Any], answers: list[Any]) -> None:
-        count = int(min(self._room, len(answers[0])))
-        if count:
-            self._room -= count
-            sides = (
-                tuple(tuple(x[:count].tolist()) for x in side) for side in (arguments, answers)
-            )
-            self.rounds.append(Round(kind, *sides))
+    def transposed(self) -> Backend:
+        return super().transposed() if self._room else self.source.transposed()

@@ -10,8 +10,9 @@ from typing import Any, NoReturn
 import attrs
 import numpy as np
 
-from oracles.adjacency import Adjacency
-from oracles.protocol import Backend, Bools, Floats, Ints, Kind
+from oracles.kinds import Kind, Query, cost_of, in_order
+from oracles.protocol import Backend, Ints, Lists, batched, scalar, total
+from oracles.relays import Relay, Reversed
 from proptest.core.answers import Estimate
 from proptest.core.errors import BudgetExceeded, ModelViolation
 from proptest.core.ledger import WIDE, Ledger
@@ -19,13 +20,6 @@ from proptest.core.models import Model
 
 _CREDIT = 4096
 _PATIENCE = 1000
-_CREDITS = {
-    Kind.DEGREE: "degree_credit",
-    Kind.NEIGHBOR: "neighbor_credit",
-    Kind.WEIGHTED_NEIGHBOR: "weighted_credit",
-    Kind.PAIR: "pair_credit",
-    Kind.RANDOM_EDGE: "edge_credit",
-}
 
 
 class Halt(BaseException):
@@ -38,15 +32,73 @@ class Limit:
 
     most: float
     reason: str
-    kind: Kind | None = None
+    kind: Query | None = None
+    budgeted: bool = False
 
 
-class Meter(Backend):
+class Account:
+    """One kind's queries so far, the most allowed, and the credits that were set aside and are
+    left. What was drawn from those is not yet in `count`."""
+
+    __slots__ = "count", "credit", "granted", "most"
+
+    def __init__(self, most: float) -> None:
+        self.count = self.credit = self.granted = 0
+        self.most = most
+
+
+class _Booked(Relay):
+    """Whole lists from `_lists`, charged to `_meter` as the `_degree` and `_entry` kinds."""
+
+    _meter: Meter
+    _lists: Backend
+    _degree: Query
+    _entry: tuple[Query, Query]  # Without weights, and with them.
+
+    def lists(self, v: Ints, degrees: Ints) -> Any:
+        if not (count := total(degrees)):
+            return v[:0]
+        return self._meter.spend(self._entry[0], count, self._lists.lists, v, degrees)
+
+    def weighted_lists(self, v: Ints, degrees: Ints) -> Any:
+        if not (count := total(degrees)):
+            return v[:0], np.empty(0)
+        return self._meter.spend(self._entry[1], count, self._lists.weighted_lists, v, degrees)
+
+    def one_list(self, v: int, degree: int, weighted: bool) -> Any:
+        meter, kind = self._meter, self._entry[weighted]
+        account = meter.accounts.get(kind)
+        if degree >= WIDE or not account or degree > account.credit:
+            found = meter.spend(kind, degree, self._lists.one_list, v, degree, weighted)
+            meter.grant()
+            return found
+        account.credit -= degree
+        meter.sizes.append(degree)
+        try:
+            return self._lists.one_list(v, degree, weighted)
+        except Exception as error:
+            meter.fail(error)
+
+    def arrays(self) -> Lists | None:
+        return self._lists.arrays()
+
+    def allowance(self, weighted: bool) -> float:
+        own = self._meter.unwatched(self._degree, self._entry[weighted])
+        return own and min(own, self._lists.allowance(weighted))
+
+    def book(self, degrees: int, entries: int, weighted: bool, rounds: list[int]) -> None:
+        self._meter.record({self._degree: degrees, self._entry[weighted]: entries}, rounds)
+        self._lists.book(degrees, entries, weighted, rounds)
+
+
+class Meter(_Booked):
     """The first refusal or backend failure is kept in `failure`, and repeats from then on.
 
     Scalar queries draw on credits, which are shares of the room left that are set aside in
     advance, so the common case costs one decrement and no limit can be passed.
     """
+
+    _degree, _entry = Kind.DEGREE, (Kind.NEIGHBOR, Kind.WEIGHTED_NEIGHBOR)
 
     def __init__(
         self,
@@ -56,8 +108,10 @@ class Meter(Backend):
         limits: Sequence[Limit] = (),
         parent: Meter | None = None,
     ) -> None:
-        self.facts, self.kinds = backend.facts, backend.kinds & model.kinds
-        self.backend, self.model, self.name = backend, model, name
+        self.facts, self.remedy = backend.facts, backend.remedy
+        self.kinds = frozenset(x for x in model.kinds if x in backend.kinds)
+        self.backend = self._lists = backend
+        self.model, self.name = model, name
         self.failure: BaseException | None = None
         # What the subroutines of a run rest on and doubt, each with the subroutine's name.
         self.assumptions: dict[str, str] = parent.assumptions if parent else {}
@@ -68,21 +122,21 @@ class Meter(Backend):
         self.on_forecast: Callable[[float], None] | None = None
         self.on_remaining: Callable[[], float] | None = None
         self.sizes = bytearray()
-        self.degree_credit = self.neighbor_credit = self.weighted_credit = 0
-        self.pair_credit = self.edge_credit = 0
-        self._granted: list[tuple[Kind, str, int]] = []
-        self._limits, self._parent = limits, parent
-        self._counts = dict.fromkeys(self.kinds, 0)
-        self._room = {
-            kind: min((x.most for x in limits if x.kind is kind), default=math.inf)
-            for kind in (*self.kinds, None)
-        }
+        self._limits, self._parent, self._granted = limits, parent, False
+        most: dict[Query | None, float] = dict.fromkeys((*self.kinds, None), math.inf)
+        for limit in limits:
+            most[limit.kind] = min(limit.most, most.get(limit.kind, math.inf))
+        self.accounts = {kind: Account(most[kind]) for kind in in_order(self.kinds)}
         self._total = self._phase_start = self._refusals = 0
-        self._ceiling = self._room[None]
+        self._most = self._ceiling = most[None]
         self._alarms: list[tuple[float, Callable[[int], None]]] = []
         self._wide: list[int] = []
         self._phase = "main"
         self._phases: dict[str, int] = {}
+
+    @property
+    def _meter(self) -> Meter:  # type: ignore[override]
+        return self
 
     @property
     def total(self) -> int:
@@ -91,7 +145,7 @@ class Meter(Backend):
 
     def ledger(self) -> Ledger:
         self._enter(self._phase)
-        counts = {str(kind): self._counts[kind] for kind in Kind if self._counts.get(kind)}
+        counts = {kind.name: x.count for kind, x in self.accounts.items() if x.count}
         return Ledger(counts, self._phases, bytes(self.sizes), tuple(self._wide))
 
     @contextlib.contextmanager
@@ -118,7 +172,7 @@ class Meter(Backend):
 
     def room(self) -> float:
         """How many more queries, of whatever kinds, this meter's own limits allow."""
-        left = self._room[None] - self.total, *(self._room[x] - self._counts[x] for x in self.kinds)
+        left = self._most - self.total, *(x.most - x.count for x in self.accounts.values())
         return 0 if self.failure else min(left)
 
     def remaining(self) -> float:
@@ -140,144 +194,89 @@ class Meter(Backend):
             meter = meter._parent
         raise error
 
-    def charge(self, kind: Kind, count: int) -> None:
+    def ask(self, kind: Query, *call: Any) -> Any:
+        try:
+            cost = cost_of(kind, call)
+        except Exception as error:
+            self.fail(error)
+        return self.spend(kind, cost, batched(self.backend, kind), *call)
+
+    def ask_one(self, kind: Query, *call: Any) -> Any:
+        if kind.price != 1:
+            return super().ask_one(kind, *call)
+        found = self.spend(kind, 1, scalar(self.backend, kind), *call)
+        self.grant()
+        return found
+
+    def transposed(self) -> Backend:
+        return _Backwards(self)
+
+    def spend(self, kind: Query, count: int, answer: Callable[..., Any], *call: object) -> Any:
+        """Charge one round, and only then have it answered."""
         if self._granted:
             self._settle()
+        account = self.accounts.get(kind)
         if (
             self.failure
-            or kind not in self._counts
+            or not account
             or self._total + count > self._ceiling
-            or self._counts[kind] + count > self._room[kind]
+            or account.count + count > account.most
         ):
-            self._examine(kind, count)
-        self._counts[kind] += count
+            account = self._examine(kind, count)
+        account.count += count
         self._total += count
         if count < WIDE:
             self.sizes.append(count)
         else:
             self.sizes.append(WIDE)
             self._wide.append(count)
-
-    def degrees(self, v: Ints) -> Ints:
-        found: Ints = self._ask(Kind.DEGREE, len(v), self.backend.degrees, v)
-        return found
-
-    def neighbors(self, v: Ints, i: Ints) -> Ints:
-        found: Ints = self._ask(Kind.NEIGHBOR, len(v), self.backend.neighbors, v, i)
-        return found
-
-    def weighted_neighbors(self, v: Ints, i: Ints) -> Any:
-        return self._ask(Kind.WEIGHTED_NEIGHBOR, len(v), self.backend.weighted_neighbors, v, i)
-
-    def random_edges(self, rng: np.random.Generator, count: int) -> Any:
-        return self._ask(Kind.RANDOM_EDGE, count, self.backend.random_edges, rng, count)
-
-    def pairs(self, u: Ints, v: Ints) -> Bools:
-        found: Bools = self._ask(Kind.PAIR, len(u), self.backend.pairs, u, v)
-        return found
-
-    def distances(self, u: Ints, v: Ints) -> Floats:
-        found: Floats = self._ask(Kind.DISTANCE, len(u), self.backend.distances, u, v)
-        return found
-
-    def lists(self, v: Ints, degrees: Ints) -> Ints:
-        if not (count := int(degrees.sum())):
-            return v[:0]
-        found: Ints = self._ask(Kind.NEIGHBOR, count, self.backend.lists, v, degrees)
-        return found
-
-    def weighted_lists(self, v: Ints, degrees: Ints) -> Any:
-        if not (count := int(degrees.sum())):
-            return v[:0], np.empty(0)
-        return self._ask(Kind.WEIGHTED_NEIGHBOR, count, self.backend.weighted_lists, v, degrees)
-
-    def one_degree(self, v: int) -> Any:
-        return self._ask_and_grant(Kind.DEGREE, 1, self.backend.one_degree, v)
-
-    def one_neighbor(self, v: int, i: int) -> Any:
-        return self._ask_and_grant(Kind.NEIGHBOR, 1, self.backend.one_neighbor, v, i)
-
-    def one_weighted_neighbor(self, v: int, i: int) -> Any:
-        call = self.backend.one_weighted_neighbor
-        return self._ask_and_grant(Kind.WEIGHTED_NEIGHBOR, 1, call, v, i)
-
-    def one_pair(self, u: int, v: int) -> Any:
-        return self._ask_and_grant(Kind.PAIR, 1, self.backend.one_pair, u, v)
-
-    def one_edge(self, rng: np.random.Generator) -> Any:
-        return self._ask_and_grant(Kind.RANDOM_EDGE, 1, self.backend.one_edge, rng)
-
-    def one_list(self, v: int, degree: int, weighted: bool) -> Any:
-        if degree >= WIDE or degree > (self.weighted_credit if weighted else self.neighbor_credit):
-            return self._ask_and_grant(
-                _listed(weighted), degree, self.backend.one_list, v, degree, weighted
-            )
-        self.weighted_credit -= degree * weighted
-        self.neighbor_credit -= degree * (not weighted)
-        self.sizes.append(degree)
         try:
-            return self.backend.one_list(v, degree, weighted)
+            return answer(*call)
         except Exception as error:
             self.fail(error)
 
-    def arrays(self) -> Adjacency | None:
-        return self.backend.arrays()
+    def grant(self) -> None:
+        """Set credits aside, right after a round was charged."""
+        kinds = len(self.accounts)
+        share = min(kinds * _CREDIT, self._ceiling - self._total) // kinds
+        for account in self.accounts.values():
+            account.credit = account.granted = int(min(share, account.most - account.count))
+        self._granted = True
 
-    def allowance(self, weighted: bool) -> float:
-        kinds = Kind.DEGREE, _listed(weighted)
+    def unwatched(self, *kinds: Query) -> float:
+        """How many queries of these kinds can meet neither a limit nor an alarm."""
         if self.failure or not self.kinds.issuperset(kinds):
             return 0
-        left = self._ceiling - self.total, *(self._room[x] - self._counts[x] for x in kinds)
-        return max(0, min(*left, self.backend.allowance(weighted)))
+        left = self._ceiling - self.total
+        return max(0, min(left, *(x.most - x.count for x in map(self.accounts.__getitem__, kinds))))
 
-    def book(self, degrees: int, entries: int, weighted: bool, rounds: list[int]) -> None:
-        self._counts[Kind.DEGREE] += degrees
-        self._counts[_listed(weighted)] += entries
-        self._total += degrees + entries
+    def record(self, counts: dict[Query, int], rounds: list[int]) -> None:
+        """Count rounds that were answered within what `unwatched` gave."""
+        for kind, count in counts.items():
+            self.accounts[kind].count += count
+            self._total += count
         if max(rounds) < WIDE:
             self.sizes.extend(rounds)
         else:
             self.sizes.extend([count if count < WIDE else WIDE for count in rounds])
             self._wide += [count for count in rounds if count >= WIDE]
-        self.backend.book(degrees, entries, weighted, rounds)
-
-    def _ask(self, kind: Kind, count: int, call: Callable[..., Any], *arguments: object) -> Any:
-        self.charge(kind, count)
-        try:
-            return call(*arguments)
-        except Exception as error:
-            self.fail(error)
-
-    def _ask_and_grant(
-        self, kind: Kind, count: int, call: Callable[..., Any], *given: object
-    ) -> Any:
-        answer = self._ask(kind, count, call, *given)
-        share = min(len(_CREDITS) * _CREDIT, self._ceiling - self._total) // len(_CREDITS)
-        self._granted = [
-            (k, name, int(min(share, self._room[k] - self._counts[k])))
-            for k, name in _CREDITS.items()
-            if k in self._counts
-        ]
-        for _, name, granted in self._granted:
-            setattr(self, name, granted)
-        return answer
 
     def _settle(self) -> None:
         """Count what was drawn from the credits, and withdraw the rest."""
-        for kind, name, granted in self._granted:
-            used = granted - getattr(self, name)
-            self._counts[kind] += used
+        for account in self.accounts.values() if self._granted else ():
+            used = account.granted - account.credit
+            account.count += used
             self._total += used
-            setattr(self, name, 0)
-        self._granted = []
+            account.credit = account.granted = 0
+        self._granted = False
 
     def _enter(self, phase: str) -> None:
         if spent := self.total - self._phase_start:
             self._phases[self._phase] = self._phases.get(self._phase, 0) + spent
         self._phase, self._phase_start = phase, self._total
 
-    def _examine(self, kind: Kind, count: int) -> None:
-        """Raise if this round may not be asked."""
+    def _examine(self, kind: Query, count: int) -> Account:
+        """The account for this round, unless it may not be asked."""
         if self.failure:
             self._refusals += 1
             raise Halt if self._refusals > _PATIENCE else self.failure.with_traceback(None)
@@ -290,19 +289,36 @@ class Meter(Backend):
             )
         if kind not in self.kinds:
             try:
+                if isinstance(self.backend, Meter):  # The caller's model may be what lacks it.
+                    self.backend._examine(kind, count)
                 self.backend._lacks(kind)
             except Exception as error:
                 self.fail(error)
         while due := [x for x in self._alarms if self._total + count > x[0]]:
             self._alarms.remove(due[-1])
-            self._ceiling = min([self._room[None], *(total for total, _ in self._alarms)])
+            self._ceiling = min([self._most, *(level for level, _ in self._alarms)])
             due[-1][1](count)
+        account = self.accounts[kind]
         for limit in self._limits:
-            asked = count + (self._counts.get(limit.kind, 0) if limit.kind else self._total)
+            asked = count + (account.count if limit.kind else self._total)
             if limit.kind in (kind, None) and asked > limit.most:
                 what = f"{limit.kind} query" if limit.kind else "query"
-                self.fail(BudgetExceeded(f"{self.name} asked for {what} {asked:,}, {limit.reason}"))
+                overrun = BudgetExceeded(f"{self.name} asked for {what} {asked:,}, {limit.reason}")
+                overrun._budgeted = limit.budgeted
+                self.fail(overrun)
+        return account
 
 
-def _listed(weighted: bool) -> Kind:
-    return Kind.WEIGHTED_NEIGHBOR if weighted else Kind.NEIGHBOR
+class _Backwards(_Booked, Reversed):
+    """A meter's graph with every arc reversed. It is the meter that refuses what it must."""
+
+    _degree, _entry = Kind.IN_DEGREE, (Kind.IN_NEIGHBOR, Kind.IN_NEIGHBOR)
+
+    def __init__(self, meter: Meter) -> None:
+        super().__init__(meter)
+        self._meter, self.kinds = meter, self.KINDS
+        inward = not meter.kinds.isdisjoint([self._degree, *self._entry])
+        try:
+            self._lists = meter.backend.transposed() if inward else Backend()
+        except Exception as error:
+            meter.fail(error)

@@ -6,19 +6,26 @@ from collections.abc import Iterable
 
 import attrs
 
-from oracles.protocol import Kind
-from proptest.core.errors import unknown
+from oracles.kinds import Kind, Query
+from proptest.core.errors import DeclarationError, unknown
 
 
-def kind_named(name: str) -> Kind:
-    try:
-        return Kind(str(name).replace("-", "_"))
-    except ValueError:
-        raise unknown("query kind", name, map(str, Kind)) from None
+def kind_named(name: str, own: Iterable[Query] = ()) -> Query:
+    """The kind itself, or the one with that name among the built-in ones and `own`."""
+    if isinstance(name, Query):
+        return name
+    known: dict[str, Query] = {kind: kind for kind in (*Kind, *own)}
+    if (kind := known.get(str(name).replace("-", "_"))) is None:
+        raise unknown("query kind", name, map(str, known))
+    return kind
 
 
-def _kinds(names: Iterable[str]) -> frozenset[Kind]:
-    return frozenset(map(kind_named, names))
+def _kinds(names: Iterable[str]) -> frozenset[Query]:
+    found: dict[str, Query] = {}
+    for kind in map(kind_named, [names] if isinstance(names, str) else names):
+        if found.setdefault(kind, kind) is not kind:
+            raise DeclarationError(f"Two queries of this model are called {kind}. Rename one.")
+    return frozenset(found.values())
 
 
 @attrs.frozen
@@ -27,9 +34,9 @@ class Model:
 
     Attributes:
         name: What results and reports call it.
-        kinds: Some of "degree", "neighbor", "weighted_neighbor", "random_edge", "pair" and
-            "distance". Each allows the method of `Graph` with that name. Reading a whole list takes
-            "degree" and one of the two neighbour kinds.
+        kinds: Each a `Query`, or the name of a built-in one, such as "degree". Each allows the
+            method of `Graph` with that name. Reading a whole list takes "degree" and one of the two
+            neighbour kinds.
 
     Examples:
         >>> Model("adjacency-matrix", ["pair"]).name
@@ -39,13 +46,13 @@ class Model:
     """
 
     name: str
-    kinds: frozenset[Kind] = attrs.field(converter=_kinds)
+    kinds: frozenset[Query] = attrs.field(converter=_kinds)
 
     def plus(self, *kinds: str) -> Model:
         """This model with further kinds.
 
         Args:
-            *kinds: Their names, such as "pair".
+            *kinds: Each a `Query`, or a name such as "pair".
         """
         return Model("+".join([self.name, *kinds]), [*self.kinds, *kinds])
 
@@ -60,3 +67,7 @@ ADJACENCY_MATRIX = Model("adjacency-matrix", [Kind.PAIR])
 """The dense model, of `pair` queries alone."""
 METRIC = Model("metric", [Kind.DISTANCE])
 """The model of `distance` queries between points."""
+UNIDIRECTIONAL = Model("unidirectional", [Kind.DEGREE, Kind.NEIGHBOR])
+"""The model of a directed graph's out-lists alone: `degree` and `neighbor` queries."""
+BIDIRECTIONAL = Model("bidirectional", [*UNIDIRECTIONAL.kinds, Kind.IN_DEGREE, Kind.IN_NEIGHBOR])
+"""The model of out-lists and in-lists, with `in_degree` and `in_neighbor` queries too."""

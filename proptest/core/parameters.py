@@ -12,15 +12,15 @@ import attrs
 
 from oracles.errors import InputError, whole_number
 from oracles.protocol import Facts
-from proptest.core.distances import Distance, degree_bound
-from proptest.core.errors import ModelViolation
+from proptest.core.distances import Distance, as_written
 from proptest.core.frozen import freeze
+from proptest.core.sizes import Sizes
 
 REQUIRED = ...
 
 
 @attrs.frozen
-class Parameters:
+class Parameters(Sizes):
     """What an algorithm knows before its first query: the `p` of a declaration.
 
     A run makes it, and passes it to the algorithm, its bounds and its problem's functions. Each
@@ -42,63 +42,27 @@ class Parameters:
     _sees_edge_count: bool = attrs.field(default=False, repr=False)
 
     @property
-    def n(self) -> int:
-        """The number of vertices."""
-        return self._facts.n
-
-    @property
-    def max_degree(self) -> int | None:
-        """The stated degree bound, raised to 2 if it is lower; None if there is none."""
-        return degree_bound(self._facts)
-
-    @property
-    def d(self) -> int:
-        """A degree bound that is always there: `max_degree`, or else n - 1 (at least 2)."""
-        return self.max_degree or max(2, self.n - 1)
-
-    @property
-    def min_weight(self) -> float | None:
-        """The stated bound below all weights, or None. It is an int if the weights are."""
-        return self._weight(self._facts.min_weight)
-
-    @property
-    def max_weight(self) -> float | None:
-        """The stated bound above all weights, or None. It is an int if the weights are."""
-        return self._weight(self._facts.max_weight)
-
-    @property
-    def weight_range(self) -> tuple[float, float]:
-        """`min_weight` and `max_weight`, for an algorithm that needs weights."""
-        if self.min_weight is None or self.max_weight is None:
-            raise InputError("This needs edge weights, but the graph states no weight range.")
-        return self.min_weight, self.max_weight
-
-    @property
-    def edge_count(self) -> int:
-        """The number of edges. Reading it without ``needs=["edge_count"]`` is a violation."""
-        if not self._sees_edge_count or self._facts.edge_count is None:
-            raise ModelViolation(
-                "The algorithm read p.edge_count without declaring it. Add needs=['edge_count']."
-            )
-        return self._facts.edge_count
-
-    @property
     def far_edits(self) -> int:
         """An ε-far graph needs at least this many edge changes, under this run's distance."""
+        return self._measure().far_edits(self.eps, self._facts, self.options)
+
+    def edits_within(self, distance: float) -> int:
+        """The most edge changes that a graph at no more than this distance can need.
+
+        It is the counterpart of `far_edits` for a tolerant tester, and as exact:
+        ``TwoSided(tolerates=lambda p: p.edits_within(p.eps / 2))``.
+
+        Args:
+            distance: A number, 0 or more, under this run's `Distance`.
+        """
+        if not isinstance(distance, numbers.Real) or not 0 <= distance < math.inf:
+            raise InputError(f"edits_within takes a distance, 0 or more, not {distance!r}.")
+        return math.floor(as_written(distance) * self._measure().unit(self._facts, self.options))
+
+    def _measure(self) -> Distance:
         if self.distance is None:
-            raise InputError("p.far_edits is for testers; an estimator has no distance.")
-        return self.distance.far_edits(self.eps, self._facts)
-
-    def _weight(self, weight: float | None) -> float | None:
-        return int(weight) if weight is not None and self._facts.integer_weights else weight
-
-    def __getattr__(self, name: str) -> Any:
-        if not name.startswith("_") and name != "options" and name in self.options:
-            return self.options[name]
-        raise AttributeError(
-            f"p has no {name!r}. It has n, eps, delta, d, max_degree, min_weight, max_weight, "
-            "far_edits, and what the declaration lists in options={...}."
-        )
+            raise InputError("Edits are counted only for testers; an estimator has no distance.")
+        return self.distance
 
 
 def facts_of(p: Parameters) -> Facts:

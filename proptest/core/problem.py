@@ -14,11 +14,16 @@ from proptest.core.curves import Curve
 from proptest.core.distances import Distance
 from proptest.core.errors import DeclarationError, ProblemError, TooLarge
 from proptest.core.frozen import by_reference, freeze
-from proptest.core.parameters import Option, Parameters
+from proptest.core.inputs import DIRECTED_GRAPH, GRAPH, POINTS, Input, most_edits
+from proptest.core.parameters import Option, Parameters, facts_of
 
 
 def _distance(name: str) -> Distance:
     return Distance.named(name)
+
+
+def _input(name: Input | str) -> Input:
+    return Input.named(name)
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -28,11 +33,21 @@ class Problem:
     name: str
     families: Sequence[Any] | str = ()
     options: Mapping[str, Option] = attrs.field(factory=dict, converter=freeze)
-    reads: Literal["degrees", "lists", "weights", "distances"] = "lists"
+    reads: Literal["degrees", "in_degrees", "lists", "weights", "distances"] = "lists"
+    input: Input = attrs.field(default=GRAPH, converter=_input)
     promise: Callable[[Any, Parameters], bool] | None = None
     assumes: Callable[[Parameters], str] | None = None
     random_family: bool = True
     relabel: bool = True
+
+    def __attrs_post_init__(self) -> None:
+        if self.reads == "distances" or self.input is POINTS:  # Two spellings of one thing.
+            object.__setattr__(self, "reads", "distances")
+            object.__setattr__(self, "input", POINTS)
+        if self.reads == "in_degrees" and self.input is not DIRECTED_GRAPH:
+            raise DeclarationError(
+                f'{self.name} reads in-degrees, so give it input="directed-graph".'
+            )
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}>"
@@ -64,12 +79,12 @@ class Property(Problem):
             then add up, and without `edits` they are found from `holds` by brute force. For a gap
             problem it must be true of the weaker property too.
         unions: Whether members side by side, with no edge between them, make a member.
-        distance: The name of the `Distance` that its testers and instances use unless they name
-            another. It is "bounded-degree" by default.
+        distance: The `Distance`, or its name, that its testers and instances use unless they name
+            another. The default is its input's, which for a graph is "bounded-degree".
         relaxed: For a gap problem, a function of `p` that gives the adjective of the weaker
             property that far graphs are far from. `edits` then counts the edits to that one.
         most_edits: A function of `p` that bounds the edits of any graph, so that a run can warn
-            when none is ε-far. The default is n(n - 1)/2.
+            when none is ε-far. For a graph the default is the number of pairs.
         witness: A function of ``(graph, p)`` that gives the `Witness` of an exact rejection. It is
             asked only of a graph without the property.
         check_witness: A function of ``(oracle, witness, p)`` that says whether the witness proves
@@ -79,8 +94,9 @@ class Property(Problem):
         families: The sources of its hard instances, which audits and strategies draw on. It is a
             sequence of `Family` objects or plain functions, or ``"module:name"`` of one.
         options: Each `Option` by its name. Every algorithm for the problem inherits them.
-        reads: What its functions need of the graph: "lists" (the default), "weights" for lists with
-            weights, or "degrees", with which the graph may come without `targets`.
+        input: What it is about: "graph" (the default), "directed-graph" or "point-set".
+        reads: What its functions need of a graph: "lists" (the default), "weights" for lists with
+            weights, or "degrees" or "in_degrees", with which the graph may come with no more.
         promise: A function of ``(graph, p)`` that says whether the graph is a legal input. Audits
             and strategies leave out plain graphs that are not. A run does not check it.
         assumes: A function of `p` that puts the promise in words, for results.
@@ -108,7 +124,10 @@ class Property(Problem):
     exact_edits: bool = False
     hereditary: bool = False
     unions: bool = False
-    distance: Distance = attrs.field(default=Distance.BOUNDED_DEGREE, converter=_distance)
+    distance: Distance = attrs.field(
+        default=attrs.Factory(lambda self: self.input.distance, takes_self=True),
+        converter=_distance,
+    )
     relaxed: Callable[[Parameters], str] | None = None
     most_edits: Callable[[Parameters], int] | None = None
     witness: Callable[[Adjacency, Parameters], Witness] | None = None
@@ -116,6 +135,7 @@ class Property(Problem):
     witness_kinds: Sequence[str] = ()
 
     def __attrs_post_init__(self) -> None:
+        Problem.__attrs_post_init__(self)
         if self.edits:
             return
         if not self.hereditary:
@@ -181,9 +201,10 @@ class Quantity(Problem):
         families: The sources of its hard instances, which audits and strategies draw on. It is a
             sequence of `Family` objects or plain functions, or ``"module:name"`` of one.
         options: Each `Option` by its name. Every algorithm for the problem inherits them.
-        reads: What its functions need of the graph: "lists" (the default), "weights" for lists with
-            weights, or "degrees", with which the graph may come without `targets`. With "distances"
-            they get a metric's `Oracle` in place of an `Adjacency`.
+        input: What it is about: "graph" (the default), "directed-graph" or "point-set".
+        reads: What its functions need of a graph: "lists" (the default), "weights" for lists with
+            weights, or "degrees" or "in_degrees", with which the graph may come with no more.
+            "distances" stands for ``input="point-set"``.
         promise: A function of ``(graph, p)`` that says whether the graph is a legal input. Audits
             and strategies leave out plain graphs that are not. A run does not check it.
         assumes: A function of `p` that puts the promise in words, for results.
@@ -251,4 +272,4 @@ def consult(problem: Problem, callback: str, graph: str, *arguments: object) -> 
 
 def edit_ceiling(problem: Property, p: Parameters) -> int:
     """The most changes that any graph could need: every pair, unless the problem knows better."""
-    return problem.most_edits(p) if problem.most_edits else p.n * (p.n - 1) // 2
+    return problem.most_edits(p) if problem.most_edits else most_edits(problem.input, facts_of(p))

@@ -16,12 +16,26 @@ from proptest.core.answers import Witness
 from proptest.core.curves import Curve
 from proptest.core.frozen import freeze, imported
 from proptest.core.guarantees import figure, span
+from proptest.core.inputs import GRAPH, Input
 from proptest.core.ledger import Ledger, Round
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _POINTS = 5
+
+
+@attrs.frozen
+class About:
+    """The words for a result's input, which unlike an `Input` can always be pickled."""
+
+    noun: str
+    elements: tuple[str, str]
+    directed: bool
+
+    @classmethod
+    def of(cls, kind: Input) -> About:
+        return cls(kind.noun, kind.elements, kind.directed)
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -78,6 +92,7 @@ class Result:
     transcript: tuple[Round, ...] | None = None
     # Of the transcript's vertices. A database may be closed by the time that they are wanted.
     _labels: Mapping[int, Hashable] = attrs.field(factory=dict, eq=False)
+    _about: About = attrs.field(default=About.of(GRAPH), eq=False)
 
     @property
     def touched(self) -> tuple[Hashable, ...]:
@@ -117,7 +132,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON types, without the transcript. An unbounded end is None."""
         found = attrs.asdict(self, recurse=False)
-        del found["transcript"], found["_labels"]
+        del found["transcript"], found["_labels"], found["_about"]
         queries = self.queries
         found["queries"] = {
             "total": queries.total,
@@ -182,17 +197,18 @@ class Result:
         rows.append(("queries", cost))
         if self.calls is not None:
             rows.append(("calls", f"{self.calls:,} to the list function, each for a new vertex"))
-        return [*rows, ("graph", self._size()), ("seed", str(self.seed))]
+        return [*rows, (self._about.noun, self._size()), ("seed", str(self.seed))]
 
     def _size(self) -> str:
-        n, total = self.vertices, self.queries.total
+        n, total, (one, many) = self.vertices, self.queries.total, self._about.elements
         if not n:
-            return "no vertices"
-        size = counted(n, "vertex", "vertices")
-        size += "" if self.edges is None else f", {counted(self.edges, 'edge')}"
+            return f"no {many}"
+        size, edge = counted(n, one, many), "arc" if self._about.directed else "edge"
+        size += "" if self.edges is None else f", {counted(self.edges, edge)}"
         if not self.full_read:
-            return f"{size}; queries for each vertex: {significant(total / n, 2)}"
-        degrees = self.full_read == n and self.edges != 0 and "degree" in self.queries.by_kind
+            return f"{size}; queries for each {one}: {significant(total / n, 2)}"
+        asked = self.queries.by_kind.keys() & {"degree", "in_degree"}
+        degrees = self.full_read == n and self.edges != 0 and asked
         read = "reading every degree" if degrees else "a full read"
         return f"{size}; the queries are {significant(100 * total / self.full_read, 3)}% of {read}"
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from oracles.adjacency import Adjacency
 from oracles.errors import whole_number
-from oracles.oracle import Oracle
+from oracles.oracle import Oracle, extended
 from oracles.protocol import Backend
 from proptest.core import witnesses
 from proptest.core.answers import Answer, Estimate, Witness
@@ -40,16 +40,16 @@ from proptest.core.graph import Graph
 from proptest.core.guarantees import EstimatorGuarantee, TesterGuarantee, within
 from proptest.core.ledger import Recorder, first_rounds
 from proptest.core.meter import Halt, Limit, Meter
-from proptest.core.models import kind_named
+from proptest.core.models import Model, kind_named
 from proptest.core.parameters import Parameters, seed_for
 from proptest.core.problem import Property, Quantity, at_point
 from proptest.core.registry import resolve
-from proptest.core.result import Result
+from proptest.core.result import About, Result
 from proptest.core.vacuity import per_vertex_helps, vacuity
 
 Normal = bool | Witness | Estimate | Curve
 Budget = int | Mapping[str, int] | None
-_READ = "The graph was read, which looked cheaper in queries than sampling."
+_READ = "The {} was read, which looked cheaper in queries than sampling."
 _FITTED = "It fitted itself to a budget under its declared bound, so this may not hold: "
 _PER_VERTEX = {"distance": "per-vertex"}
 
@@ -160,12 +160,16 @@ class Run:
         self._before_read: int | None = None
 
     def meter(self, backend: Backend, budget: Budget = None) -> Meter:
-        p, replay = self.p, f"Replay with seed={self.seed}."
+        p, model, replay = self.p, self.algorithm.model, f"Replay with seed={self.seed}."
         reason = f"but declares at most {self.declared:,} for n={p.n:,}, eps={p.eps:g}. {replay}"
-        limits = _budget_limits(budget, replay)
+        limits = _budget_limits(budget, model, replay)
         self.squeezed = any(limit.most < self.declared for limit in limits)
         limits.insert(0, Limit(self.declared, reason))
-        return Meter(backend, self.algorithm.model, self.algorithm.name, limits)
+        if isinstance(backend, Recorder):  # It hears a query, and not what the answer takes.
+            backend.listen_to(extended(backend.source, self.oracle, model.kinds))
+        return Meter(
+            extended(backend, self.oracle, model.kinds), model, self.algorithm.name, limits
+        )
 
     def finish(self, meter: Meter, rng: np.random.Generator | None = None) -> Result:
         try:
@@ -264,6 +268,7 @@ class Run:
             vertices=p.n,
             edges=self.oracle.edge_count,
             full_read=full_read(reads(algorithm), self.oracle.facts),
+            about=About.of(algorithm.solves.input),
         )
 
     def _labelled(self, witness: Witness) -> Witness:
@@ -292,7 +297,10 @@ def perform(algorithm: Algorithm, meter: Meter, p: Parameters, rng: np.random.Ge
     """Call the procedure. Whatever it does with the meter's refusal, that is the outcome."""
     try:
         answer = algorithm.procedure(Graph(meter, rng), p, rng)
-    except (Exception, Halt):
+    except (Exception, Halt) as error:
+        if isinstance(error, AttributeError) and isinstance(error.obj, Graph):
+            kinds = ", ".join(sorted(meter.model.kinds))
+            error.add_note(f"The graph answers only the queries of the declared model: {kinds}.")
         if meter.failure is None:
             raise
     if meter.failure is not None:
@@ -337,36 +345,40 @@ def whole_budget(value: float) -> int:
     return whole_number(int(value) if whole else value, "budget")
 
 
-def _budget_limits(budget: Budget, replay: str) -> list[Limit]:
+def _budget_limits(budget: Budget, model: Model, replay: str) -> list[Limit]:
     given = budget if isinstance(budget, Mapping) else {} if budget is None else {"total": budget}
     limits = []
     for name, value in given.items():
         most = whole_budget(value)
         reason = f"but the budget is {most:,}. Raise the budget or eps. {replay}"
-        limits.append(Limit(most, reason, None if name == "total" else kind_named(name)))
+        kind = None if name == "total" else kind_named(name, model.kinds)
+        limits.append(Limit(most, reason, kind, budgeted=True))
     return limits
 
 
 def _promise(algorithm: Algorithm, p: Parameters, exact: bool) -> str:
     problem, guarantee = algorithm.solves, algorithm.guarantee
+    noun = problem.input.noun
     if isinstance(problem, Quantity) and isinstance(guarantee, EstimatorGuarantee):
         if exact:
-            return f"This is exactly {problem.noun}. {_READ}"
+            return f"This is exactly {problem.noun}. {_READ.format(noun)}"
         said = guarantee.describe(problem, p)
         return f"At every k at once, {said[0].lower()}{said[1:]}" if problem.curve else said
     assert isinstance(problem, Property)
     assert isinstance(guarantee, TesterGuarantee)
     if not exact:
         return guarantee.describe(problem, p)
-    edits = guarantee.accepted_edits(p) if p.n else 0
-    return f"Accepted exactly when the graph {within(edits)} {problem.said(p)}. {_READ}"
+    close = within(problem, guarantee.accepted_edits(p) if p.n else 0)
+    return f"Accepted exactly when the {noun} {close} {problem.said(p)}. {_READ.format(noun)}"
 
 
 def assumptions(algorithm: Algorithm, p: Parameters) -> tuple[str, ...]:
     problem = algorithm.solves
     texts = [source(p) for source in (problem.assumes, algorithm.assumes) if source]
     if problem.promise and not problem.assumes:
-        texts.insert(0, f"The graph keeps the promise of the problem {problem.name}.")
+        texts.insert(
+            0, f"The {problem.input.noun} keeps the promise of the problem {problem.name}."
+        )
     return tuple(filter(None, dict.fromkeys(texts)))
 
 

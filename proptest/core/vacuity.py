@@ -26,17 +26,18 @@ def vacuity(algorithm: Algorithm, p: Parameters, *, moved: bool = False) -> str 
     problem = algorithm.solves
     if not isinstance(problem, Property) or not _is_vacuous(problem, p):
         return None
-    edges = facts_of(p).edge_count
-    size = f"{p.n:,} vertices" + ("" if edges is None else f" and {counted(edges, 'edge')}")
+    kind, edges = problem.input, facts_of(p).edge_count
+    size = f"{p.n:,} {kind.elements[1]}"
+    size += "" if edges is None else f" and {counted(edges, 'arc' if kind.directed else 'edge')}"
     bounded = f", with degrees up to {p.max_degree:,}," if p.max_degree else ""
     reason = (
-        f"No graph with {size}{bounded} needs {counted(p.far_edits, 'edge change')}, which is "
+        f"No {kind.noun} with {size}{bounded} needs {counted(p.far_edits, kind.edit)}, which is "
         f"what {p.distance} distance {p.eps:g} means here"
     )
     if moved:
         return f"{reason}. So this run used the per-vertex distance, whose promise is stronger."
     if not edit_ceiling(problem, p):
-        return f"{reason}. Every such graph is {problem.said_relaxed(p)}."
+        return f"{reason}. Every such {kind.noun} is {problem.said_relaxed(p)}."
     helps = per_vertex_helps(algorithm, p)
     instead = "distance='per-vertex' (--distance per-vertex)" if helps else "a smaller eps"
     return f"{reason}, so acceptance rules nothing out. Use {instead}."

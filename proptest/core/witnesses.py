@@ -8,8 +8,10 @@ import numpy as np
 
 from oracles.adjacency import MAX_IN_MEMORY, by_pairs
 from oracles.errors import InputError
+from oracles.kinds import IN_KINDS
 from oracles.oracle import Oracle
 from oracles.protocol import Backend, Bools, Ints, Kind, ints
+from oracles.relays import Reversed
 from proptest.core.answers import Witness
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import DeclarationError
@@ -62,8 +64,14 @@ class _Rows(Backend):
 
     def __init__(self, backend: Backend) -> None:
         self.facts, self.kinds = backend.facts, frozenset({Kind.DEGREE, Kind.NEIGHBOR, Kind.PAIR})
+        self.kinds |= IN_KINDS if backend.facts.directed else set()
         self._backend = backend
+        self._transposed: _Rows | None = None
         self._rows: dict[int, Ints] = {}
+
+    def transposed(self) -> Backend:
+        self._transposed = self._transposed or _Rows(Reversed(self._backend))
+        return self._transposed
 
     def pairs(self, u: Ints, v: Ints) -> Bools:
         return self._backend.pairs(u, v)

@@ -9,13 +9,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 
 from oracles.adjacency import Adjacency, offsets_of, read_whole
 from oracles.backends.arrays import ArrayBackend, kinds_for
-from oracles.protocol import Backend, Bools, Facts, Floats, Ints, Kind, ints
-from oracles.queries import NO_EDGE
+from oracles.kinds import IDS, Query
+from oracles.protocol import Backend, Bools, Facts, Floats, Ints, Kind, Lists, batched, ints, total
+from oracles.queries import NO_EDGE, kind_of
+from oracles.relays import Relay
 from proptest.instances.pieces import Piece
 
 LAYOUTS = "first", "last", "middle", "odd", "even", "shuffled"
@@ -156,7 +157,7 @@ class Union(Backend):
         return self.weighted_lists(v, degrees)[0]
 
     def weighted_lists(self, v: Ints, degrees: Ints) -> tuple[Ints, Floats]:
-        if len(v) > _FEW or degrees.sum() > 3 * _FEW:
+        if len(v) > _FEW or total(degrees) > 3 * _FEW:
             return super().weighted_lists(v, degrees)
         found = [entry for u in v.tolist() for entry in self._list(u, None)]
         return ints([w for w, _ in found]), np.array([weight for _, weight in found], float)
@@ -181,41 +182,59 @@ class Union(Backend):
                 yield piece, self._starts[k], at, x[at] - firsts[k]
 
 
-class Renumbered(Backend):
-    """A family's own oracle of pairs under a layout. It has no lists to reorder."""
+class Renumbered(Relay):
+    """Any oracle under a layout, with its lists in their own order. It keeps each kind that says
+    which of its answers are vertices. The others are left to their definitions."""
 
     def __init__(
         self, source: Backend, facts: Facts, layout: str, seed: int, avoid: Sequence[int]
     ) -> None:
-        self.facts, self.kinds = facts, source.kinds & {Kind.DEGREE, Kind.PAIR}
-        self._source, self._back = source, numbering(layout, facts.n, seed, avoid)[1]
+        self.facts, self._source = facts, source
+        self.kinds = frozenset(x for x in map(kind_of, source.kinds) if x.gives)
+        self._out, self._back = numbering(layout, facts.n, seed, avoid)
 
-    def degrees(self, v: Ints) -> Ints:
-        return self._source.degrees(self._back(v))
-
-    def pairs(self, u: Ints, v: Ints) -> Bools:
-        return self._source.pairs(self._back(u), self._back(v))
+    def ask(self, kind: Query, *call: Any) -> Any:
+        if kind not in self.kinds:
+            self._lacks(kind)
+        given = list(call)
+        for k, role in enumerate(kind.takes, kind.random):
+            if role in IDS or role == "set":
+                given[k] = np.sort(self._back(call[k])) if role == "set" else self._back(call[k])
+        found = batched(self._source, kind)(*given)
+        parts = zip(kind.gives, found if kind.gives[1:] else [found], strict=True)
+        found = [
+            np.where(x < 0, x, self._out(np.maximum(x, 0))) if role in IDS else x
+            for role, x in parts
+        ]
+        return tuple(found) if kind.gives[1:] else found[0]
 
 
 class Restated(Backend):
-    """The same graph with its weights or distances scaled, and random edges in one order."""
+    """The same graph with its weights or distances scaled, and undirected edges in one order.
+    Other kinds pass as they are, but one that has a definition is left to it."""
 
     def __init__(self, source: Backend, facts: Facts, scale: float, edge_order: str) -> None:
-        self.facts, self.kinds = facts, source.kinds
-        self._source, self._scale, self._order = source, scale, edge_order
-        unchanged = "degrees", "neighbors", "pairs", "lists", "one_degree", "one_neighbor"
-        for name in *unchanged, "one_pair":
-            setattr(self, name, getattr(source, name))
+        self.facts = facts
+        self.kinds = frozenset(x for x in map(kind_of, source.kinds) if not x.answer)
+        self._source, self._scale = source, scale
+        self._order = "any" if facts.directed else edge_order
+        for name, method in vars(Backend).items():
+            if callable(method) and name not in (*vars(Restated), "one_edge"):
+                setattr(self, name, getattr(source, name))
 
-    def arrays(self) -> Adjacency | None:
+    def one_list(self, v: int, degree: int, weighted: bool) -> tuple[Ints, Floats | None]:
+        targets, weights = self._source.one_list(v, degree, weighted)
+        return targets, None if weights is None else weights * self._scale
+
+    def arrays(self) -> Lists | None:
         return self._scaled
 
     @functools.cached_property
-    def _scaled(self) -> Adjacency | None:
+    def _scaled(self) -> Lists | None:
         graph = self._source.arrays()
         if graph is None or graph.weights is None:
             return graph
-        return attrs.evolve(graph, weights=graph.weights * self._scale)
+        return Adjacency(graph.offsets, graph.targets, graph.weights * self._scale)
 
     def weighted_neighbors(self, v: Ints, i: Ints) -> tuple[Ints, Floats]:
         targets, weights = self._source.weighted_neighbors(v, i)
@@ -254,6 +273,11 @@ def in_memory(
     offsets = offsets_of(np.bincount(sources, minlength=n))
     weights = np.ones(slots) if graph.weights is None else graph.weights[order]
     ascending = Adjacency(offsets, np.sort(sources * n + targets) % max(1, n))
-    return ArrayBackend(
-        Adjacency(offsets, targets[order].astype(np.int32), weights), facts, ascending
-    )
+    laid_out = Adjacency(offsets, targets[order].astype(np.int32), weights, graph.directed)
+    if not graph.directed:
+        return ArrayBackend(laid_out, facts, ascending)
+    heads = offsets_of(laid_out.in_degrees)
+    order = np.argsort(targets * slots + (slots - 1 - ranks if layout == "last" else ranks))
+    inward = Adjacency(heads, sources[order].astype(np.int32), directed=True)
+    unweighted = Facts(n, facts.max_degree, facts.edge_count, directed=True)
+    return ArrayBackend(laid_out, facts, ascending, ArrayBackend(inward, unweighted))

@@ -1,0 +1,71 @@
+"""Backends that stand before another, and treat every kind of query alike."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from oracles.kinds import MIRRORS, Kind, Query
+from oracles.protocol import BATCHED, SCALAR, Backend, as_batch, batched, scalar
+
+
+class Relay(Backend):
+    """Each kind's own methods lead to `ask` and `ask_one`, so a subclass names no kind."""
+
+    def ask_one(self, kind: Query, *call: Any) -> Any:
+        return as_batch(self, kind, *call)
+
+    def transposed(self) -> Backend:
+        return Reversed(self)
+
+
+def _leading_to(target: str, kind: Query) -> Callable[..., Any]:
+    return lambda relay, *call: getattr(relay, target)(kind, *call)
+
+
+for _methods, _target in (BATCHED, "ask"), (SCALAR, "ask_one"):
+    for _kind, _name in _methods.items():
+        setattr(Relay, _name, _leading_to(_target, _kind))
+
+
+class Reversed(Relay):
+    """A directed graph with every arc turned round, by its own queries."""
+
+    KINDS = frozenset({*MIRRORS, Kind.PAIR, Kind.RANDOM_EDGE})
+
+    def __init__(self, source: Backend) -> None:
+        self.facts, self.remedy, self._source = source.facts, source.remedy, source
+        self.kinds = frozenset(MIRRORS.get(x, x) for x in source.kinds if x in self.KINDS)
+
+    def ask(self, kind: Query, *call: Any) -> Any:
+        return self._turned(batched, kind, call)
+
+    def ask_one(self, kind: Query, *call: Any) -> Any:
+        return self._turned(scalar, kind, call)
+
+    def transposed(self) -> Backend:
+        return self._source
+
+    def _turned(self, form: Callable[..., Any], kind: Query, call: tuple[Any, ...]) -> Any:
+        if kind not in self.KINDS:
+            self._lacks(kind)
+        answer = form(self._source, MIRRORS.get(kind, kind))
+        if kind == Kind.PAIR:
+            return answer(*call[::-1])
+        return answer(*call)[::-1] if kind == Kind.RANDOM_EDGE else answer(*call)
+
+
+class Extended(Backend):
+    """A backend as it is, with functions for further kinds."""
+
+    def __init__(self, source: Backend, answers: Mapping[Query, Callable[..., Any]]) -> None:
+        self.facts, self.remedy = source.facts, source.remedy
+        self.kinds = frozenset({*source.kinds, *answers})
+        self._source, self._answers = source, answers
+        for name, method in vars(Backend).items():
+            if callable(method) and name != "ask":
+                setattr(self, name, getattr(source, name))
+
+    def ask(self, kind: Query, *call: Any) -> Any:
+        return (self._answers.get(kind) or functools.partial(self._source.ask, kind))(*call)
