@@ -24,10 +24,13 @@ class Guarded(Backend):
     """Hands every call to the backend that `current` vouches for at that moment."""
 
     def __init__(self, like: Backend) -> None:
-        self.facts, self.kinds = like.facts, like.kinds
+        self.facts, self.kinds, self.remedy = like.facts, like.kinds, like.remedy
 
     def current(self) -> Backend:
         raise NotImplementedError
+
+    def transposed(self) -> Backend:
+        return _Transposed(self)
 
     def close(self) -> None:
         """There is nothing to release, unless a subclass holds something."""
@@ -43,6 +46,15 @@ def _handed_on(name: str) -> Callable[..., Any]:
 for _name, _method in vars(Backend).items():
     if callable(_method) and not _name.startswith("_") and _name not in vars(Guarded):
         setattr(Guarded, _name, _handed_on(_name))
+
+
+class _Transposed(Guarded):
+    def __init__(self, forward: Guarded) -> None:
+        self._forward = forward
+        super().__init__(self.current())
+
+    def current(self) -> Backend:
+        return self._forward.current().transposed()
 
 
 class Unchanged(Guarded):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import collections
 import math
 import numbers
+import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
@@ -94,6 +95,13 @@ class _Lists(Backend):
         # For each vertex fetched: its list, and the weight of the edge to each in it.
         self._known: dict[int, tuple[list[int], dict[int, float]]] = {}
         self._listed_by: dict[int, list[int]] = {}
+        self._turn = threading.RLock()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_turn": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _turn=threading.RLock())
 
     @property
     def calls(self) -> int:
@@ -130,9 +138,11 @@ class _Lists(Backend):
 
     def _entry(self, v: int) -> tuple[list[int], dict[int, float]]:
         if v not in self._known:
-            weights = self._fetched(v)
-            self._check_symmetry(v, weights)
-            self._known[v] = list(weights), weights
+            with self._turn:  # Another thread may be fetching it, or a neighbour.
+                if v not in self._known:
+                    weights = self._fetched(v)
+                    self._check_symmetry(v, weights)
+                    self._known[v] = list(weights), weights
         return self._known[v]
 
     def _fetched(self, v: int) -> dict[int, float]:

@@ -9,6 +9,7 @@ from collections.abc import Hashable, Iterator
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,12 +17,14 @@ from oracles.adjacency import Adjacency
 from oracles.backends.arrays import ArrayBackend
 from oracles.errors import BackendError
 from oracles.labels import decoded
-from oracles.protocol import Bools, Facts, Floats, Ints
+from oracles.protocol import Backend, Bools, Facts, Floats, Ints
 
 # Only speed depends on these. A page that takes this long to touch came from the disk.
 _FROM_DISK_SECONDS = 30e-6
 _PROBES = 3
 _GOLDEN = 0.6180339887
+
+_LISTS = "offsets", "targets"
 
 
 def damaged(path: Path, fault: str) -> str:
@@ -77,17 +80,37 @@ class MappedBackend(ArrayBackend):
         arrays: dict[str, NDArray[Any]],
         checksums: dict[str, int],
         pages: Pages | None,
+        transposed: Backend | None = None,
     ) -> None:
         offsets, targets = arrays["offsets"], arrays["targets"]
         lengths = {len(arrays.get(name, targets)) for name in ("targets", "ascending", "weights")}
-        if len(offsets) != facts.n + 1 or lengths != {2 * (facts.edge_count or 0)}:
+        arcs = (facts.edge_count or 0) * (1 if facts.directed else 2)
+        if len(offsets) != facts.n + 1 or lengths != {arcs}:
             raise ValueError
         if len(targets) and ("weights" in arrays) != (facts.max_weight is not None):
             raise ValueError
         ascending = Adjacency(offsets, arrays.get("ascending", targets))
-        super().__init__(Adjacency(offsets, targets, arrays.get("weights")), facts, ascending)
+        graph = Adjacency(offsets, targets, arrays.get("weights"), facts.directed)
+        super().__init__(graph, facts, ascending, transposed)
         self._path, self._arrays, self._checksums = path, arrays, checksums
         self._top, self._pages = facts.max_degree or 0, pages
+
+    @classmethod
+    def of_sections(
+        cls,
+        path: Path,
+        facts: Facts,
+        arrays: dict[str, NDArray[Any]],
+        checksums: dict[str, int],
+        pages: Pages,
+    ) -> MappedBackend:
+        """With the in-lists of a directed graph, which have no weights."""
+        inward = None
+        if facts.directed:
+            plain = attrs.evolve(facts, min_weight=None, max_weight=None)
+            lists, sums = ({x: of[f"in_{x}"] for x in _LISTS} for of in (arrays, checksums))
+            inward = cls(path, plain, lists, sums, pages)  # type: ignore[arg-type]
+        return cls(path, facts, arrays, checksums, pages, inward)
 
     def arrays(self) -> Adjacency | None:
         columns = self._offsets, self._targets, self._weights

@@ -26,7 +26,7 @@ from oracles.oracle import Oracle
 from oracles.protocol import Facts, Ints, Labels
 
 MAGIC = b"\x89PTGRAPH"
-VERSION = 1
+VERSION = 2
 _PREFIX = struct.Struct("<8sIII")
 _PAGE = 4096
 _BLOCK = 2**21
@@ -34,6 +34,8 @@ _TYPES = {
     "offsets": "<i8",
     "targets": "<i4",
     "ascending": "<i4",
+    "in_offsets": "<i8",
+    "in_targets": "<i4",
     "weights": "<f8",
     "label_numbers": "<i8",
     "label_offsets": "<i8",
@@ -90,18 +92,32 @@ def write_sections(
                 if progress:
                     progress(done, total)
             end = -(-file.tell() // _PAGE) * _PAGE
-        header = json.dumps({"facts": saved_facts(facts()), "size": end, "sections": sections})
+        version, known = versioned(facts())
+        header = json.dumps({"facts": known, "size": end, "sections": sections})
         file.truncate(end)
         file.seek(0)
-        file.write(_PREFIX.pack(MAGIC, VERSION, len(header), zlib.crc32(header.encode())))
+        file.write(_PREFIX.pack(MAGIC, version, len(header), zlib.crc32(header.encode())))
         file.write(header.encode())
     outputs.put_in_place(partial, path)
 
 
-def saved_facts(facts: Facts) -> dict[str, Any]:
-    if (found := attrs.asdict(facts)).pop("directed", False):
-        raise InputError("A directed graph cannot be saved.")
-    return found
+def versioned(facts: Facts) -> tuple[int, dict[str, Any]]:
+    """The lowest version that holds a graph, and its facts as that version has them.
+
+    So a release that knows no direction opens each undirected graph, and refuses the others.
+    """
+    known = attrs.asdict(facts)
+    if not facts.directed:
+        del known["directed"]
+    return 2 if facts.directed else 1, known
+
+
+def check_direction(name: str, facts: Facts, directed: bool | None) -> None:
+    if directed and not facts.directed:
+        raise InputError(
+            f"{name} was saved undirected, so its directions are gone. Leave out --directed, or "
+            "convert its source again with --directed."
+        )
 
 
 def _list_sections(graph: Adjacency) -> Sections:
@@ -112,6 +128,10 @@ def _list_sections(graph: Adjacency) -> Sections:
         yield "ascending", _in_parts(graph.targets[np.lexsort((graph.targets, graph.sources))])
     if graph.weights is not None:
         yield "weights", _in_parts(graph.weights)
+    if graph.directed:
+        inward = attrs.evolve(graph, weights=None).transposed()
+        yield "in_offsets", _in_parts(inward.offsets)
+        yield "in_targets", _in_parts(inward.targets)
 
 
 def label_sections(given: Labels | None) -> Sections:
@@ -127,8 +147,10 @@ def _in_parts(array: NDArray[Any]) -> list[NDArray[Any]]:
     return np.split(array, range(_BLOCK, len(array), _BLOCK))
 
 
-def open_store(path: Path) -> Oracle:
-    return _StoreOracle(StoreBackend(path), name=path.name)
+def open_store(path: Path, directed: bool | None = None) -> Oracle:
+    backend = StoreBackend(path)
+    check_direction(path.name, backend.facts, directed)
+    return _StoreOracle(backend, name=path.name)
 
 
 @attrs.frozen
@@ -214,7 +236,7 @@ def _mapped(path: Path) -> _Mapping:
         if any(at["start"] % _PAGE for at in sections.values()):
             raise ValueError
         checksums = {name: at["crc32"] for name, at in sections.items()}
-        backend = MappedBackend(path, facts, arrays, checksums, Pages(data))
+        backend = MappedBackend.of_sections(path, facts, arrays, checksums, Pages(data))
     except FormatError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, struct.error):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import decimal
+import functools
 import itertools
 import math
 from typing import Any
@@ -27,16 +28,22 @@ class EdgeTable:
     weight: Any
     slot: Any
     symmetric: bool
+    directed: bool = False
+
+    def transposed(self) -> EdgeTable:
+        """A directed table's in-lists, ascending and without weights."""
+        return attrs.evolve(self, source=self.target, target=self.source, weight=None, slot=None)
 
     def arcs(self, vertices: Ints | None) -> Any:
-        """The simple graph's arcs (u, v, w, place) out of `vertices`, or out of all."""
-        ends = [(self.source, self.target), (self.target, self.source)][: 2 - self.symmetric]
+        """The arcs (u, v, w, place) out of `vertices`, or out of all, each once."""
+        ends = [(self.source, self.target), (self.target, self.source)]
+        ends = ends[:1] if self.symmetric or self.directed else ends
         weight = sa.literal(1.0) if self.weight is None else self.weight
         parts = []
         for u, v in ends:
             place = v if self.slot is None else self.slot
             part = sa.select(u.label("u"), v.label("v"), weight.label("w"), place.label("place"))
-            part = part.where(u.is_distinct_from(v))
+            part = part if self.directed else part.where(u.is_distinct_from(v))
             parts.append(part if vertices is None else part.where(self.database.among(u, vertices)))
         if self.slot is not None:
             return parts[0].subquery()
@@ -100,12 +107,15 @@ class SqlBackend(FunctionBackend):
 
     def __init__(self, table: EdgeTable, facts: Facts, offsets: Ints | None = None) -> None:
         functions: dict[Kind, Any] = {
-            Kind.DEGREE: self._degrees,
-            Kind.NEIGHBOR: lambda v, i: self._entries(v, i)[0],
+            Kind.DEGREE: functools.partial(self._degrees, table),
+            Kind.NEIGHBOR: functools.partial(self._neighbors, table),
             Kind.PAIR: self._pairs,
         }
         if table.weight is not None or facts.edge_count == 0:
-            functions[Kind.WEIGHTED_NEIGHBOR] = self._entries
+            functions[Kind.WEIGHTED_NEIGHBOR] = functools.partial(self._entries, table)
+        if table.directed:
+            functions[Kind.IN_DEGREE] = functools.partial(self._degrees, table.transposed())
+            functions[Kind.IN_NEIGHBOR] = functools.partial(self._neighbors, table.transposed())
         if table.slot is not None or offsets is not None:
             functions[Kind.RANDOM_EDGE] = self._random_edges
         super().__init__(facts, functions)
@@ -118,36 +128,40 @@ class SqlBackend(FunctionBackend):
     def close(self) -> None:
         self.table.database.close()
 
-    def _degrees(self, v: Ints) -> Ints:
-        found, counts = self.table.degrees(self._wanted(v))
+    def _degrees(self, table: EdgeTable, v: Ints) -> Ints:
+        found, counts = table.degrees(self._wanted(v))
         return np.append(counts, 0)[_places(found, v)]
 
-    def _lists(self, v: Ints) -> tuple[Ints, Ints, Floats]:
-        arcs = self.table.arcs(self._wanted(v)).c
-        u, targets, weights, places = self.table.columns(sa.select(*arcs), "iifi")
+    def _neighbors(self, table: EdgeTable, v: Ints, i: Ints) -> Ints:
+        return self._entries(table, v, i)[0]
+
+    def _lists(self, table: EdgeTable, v: Ints) -> tuple[Ints, Ints, Floats]:
+        arcs = table.arcs(self._wanted(v)).c
+        u, targets, weights, places = table.columns(sa.select(*arcs), "iifi")
         if len(targets) and targets.min() < 0:
-            raise BackendError(f"{self.table.database.name} holds the vertex {targets.min()}.")
+            raise BackendError(f"{self.database.name} holds the vertex {targets.min()}.")
         order = np.lexsort((places, u))
         return u[order], targets[order], weights[order]
 
-    def _entries(self, v: Ints, i: Ints) -> tuple[Ints, Floats]:
-        u, targets, weights = self._lists(v)
+    def _entries(self, table: EdgeTable, v: Ints, i: Ints) -> tuple[Ints, Floats]:
+        u, targets, weights = self._lists(table, v)
         starts = u.searchsorted(v)
         at = np.where(i < u.searchsorted(v, side="right") - starts, starts + i, -1)
         return np.append(targets, -1)[at], np.append(weights, np.inf)[at]
 
     def _pairs(self, u: Ints, v: Ints) -> Bools:
-        sources, targets, _ = self._lists(u)
+        sources, targets, _ = self._lists(self.table, u)
         arcs = set(zip(sources.tolist(), targets.tolist(), strict=True))
         return np.array([pair in arcs for pair in zip(u.tolist(), v.tolist(), strict=True)])
 
     def _random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
         if not self.facts.edge_count:
             return np.full(count, -1), np.full(count, -1)
-        table, slots = self.table, random_slots(rng, 2 * self.facts.edge_count, count)
+        table, arcs = self.table, self.facts.edge_count * (1 if self.facts.directed else 2)
+        slots = random_slots(rng, arcs, count)
         if self._offsets is not None:
             u = self._offsets.searchsorted(slots, side="right") - 1
-            return u, self._entries(u, slots - self._offsets[u])[0]
+            return u, self._neighbors(table, u, slots - self._offsets[u])
         statement = sa.select(table.slot, table.source, table.target).order_by(table.slot)
         wanted = table.database.among(table.slot, np.unique(slots))
         found, u, v = table.columns(statement.where(wanted), "iii")

@@ -18,7 +18,6 @@ from oracles.errors import BackendError, InputError
 from oracles.protocol import Ints
 from oracles.urls import without_password
 
-VERSION = 1
 _LOCK_SECONDS = 10
 
 
@@ -30,6 +29,7 @@ _SETTINGS: dict[str, Callable[[str], Any]] = {
     "table": str,
     "columns": str,
     "symmetric": _flag,
+    "directed": _flag,
     "n": int,
     "max_degree": int,
     "edge_count": int,

@@ -8,11 +8,13 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 import sqlalchemy as sa
 
 from oracles.adjacency import offsets_of
 from oracles.backends.functions import stated_facts
+from oracles.backends.store import VERSION, check_direction
 from oracles.building import check_room
 from oracles.errors import BackendError, InputError
 from oracles.files.tables.columns import chosen_columns, typed_columns
@@ -20,7 +22,7 @@ from oracles.labels import LazyLabels, decoded
 from oracles.oracle import Oracle, read_from
 from oracles.protocol import Facts, Ints
 from oracles.sql.backend import EdgeTable, SqlBackend
-from oracles.sql.database import VERSION, Database, own_tables
+from oracles.sql.database import Database, own_tables
 
 _FACTS = "n", "max_degree", "edge_count", "min_weight", "max_weight", "integer_weights"
 
@@ -37,6 +39,7 @@ def open_table(address: str | Path, given: dict[str, Any]) -> Oracle:
             )
         own = f"{name}_facts" in tables and "proptest" in _types(database, schema, f"{name}_facts")
         graph = _own(database, schema, name) if own else _foreign(database, schema, name, settings)
+        check_direction(database.name, graph.facts, settings.get("directed"))
         return read_from(graph, database.file) if database.file else graph
     except BaseException:
         database.close()
@@ -62,7 +65,8 @@ def _own(database: Database, schema: str | None, name: str) -> Oracle:
         raise BackendError(f"{about.name} is damaged. Convert the graph again.") from None
     if newer:
         raise InputError(f"{name} was written by a newer release. Upgrade proptest.")
-    table = EdgeTable(database, arcs.c.source, arcs.c.target, weight, arcs.c.slot, symmetric=True)
+    columns = arcs.c.source, arcs.c.target, weight, arcs.c.slot
+    table = EdgeTable(database, *columns, not facts.directed, facts.directed)
     lazy: Any = LazyLabels(facts.n, functools.partial(_labels, database, labels))
     return Oracle(SqlBackend(table, facts), labels=lazy if labelled else None, name=database.name)
 
@@ -101,13 +105,17 @@ def _foreign(database: Database, schema: str | None, name: str, settings: dict[s
     picked = _picked(name, _types(database, schema, name), settings, database.dialect)
     quoted: Any = (sa.column(sa.quoted_name(column, True)) for column in picked)
     source, target, *weight = sa.table(sa.quoted_name(name, True), *quoted, schema=schema).c
-    symmetric = bool(settings.get("symmetric"))
-    table = EdgeTable(database, source, target, weight[0] if weight else None, None, symmetric)
+    symmetric, directed = bool(settings.get("symmetric")), bool(settings.get("directed"))
+    if symmetric and directed:
+        raise InputError("symmetric says that rows are halves of edges. Leave out it or directed.")
+    columns = source, target, weight[0] if weight else None
+    table = EdgeTable(database, *columns, None, symmetric, directed)
     notes = [f"took column {x.name!r} as the weight" for x in weight]
-    notes += _missing_indexes(database, schema, name, [source.name, target.name][: 2 - symmetric])
+    notes += _missing_indexes(database, schema, name, table)
     if "n" in settings:
-        stated = {"min_weight": 1, "integer_weights": False} | settings
-        backend = SqlBackend(table, stated_facts(*map(stated.get, _FACTS)))  # type: ignore[arg-type]
+        stated: Any = {"min_weight": 1, "integer_weights": False} | settings
+        facts = stated_facts(**{key: stated.get(key) for key in _FACTS}, directed=directed)
+        backend = SqlBackend(table, facts)
     elif settings.keys() & set(_FACTS):
         raise InputError(f"Facts about {name} are taken only together with n. State n too.")
     else:
@@ -119,7 +127,7 @@ def _foreign(database: Database, schema: str | None, name: str, settings: dict[s
 
 
 def _missing_indexes(
-    database: Database, schema: str | None, name: str, columns: list[str]
+    database: Database, schema: str | None, name: str, table: EdgeTable
 ) -> list[str]:
     with database.guard():
         inspector = sa.inspect(database.connection)
@@ -129,7 +137,9 @@ def _missing_indexes(
         ]
         primary = inspector.get_pk_constraint(name, schema)["constrained_columns"]
     leading = {*primary[:1], *(key["column_names"][0] for key in keys)}
-    remedies = "index it", "index it, or state symmetric=true if each edge is stored both ways"
+    columns = [table.source.name, table.target.name][: 2 - table.symmetric]
+    instead = "" if table.directed else ", or state symmetric=true if each edge is stored both ways"
+    remedies = "index it", f"index it{instead}"
     return [
         f"no index starts with column {column!r}, so every round scans the table; {remedy}"
         for column, remedy in zip(columns, remedies, strict=False)
@@ -141,7 +151,8 @@ def _scan(table: EdgeTable, notes: list[str]) -> tuple[Facts, Ints]:
     name = table.database.name
     vertices, counts = table.degrees(None)
     loops = sa.select(table.source).where(table.source == table.target)
-    every = np.concatenate([vertices, *table.columns(loops, "i")])
+    heads, counts_in = table.transposed().degrees(None) if table.directed else (vertices, counts)
+    every = np.concatenate([vertices, heads, *table.columns(loops, "i")])
     if every.min(initial=0) < 0:
         raise InputError(f"{name} holds the vertex {every.min()}. Number the vertices from 0.")
     n = int(every.max(initial=-1)) + 1
@@ -154,11 +165,14 @@ def _scan(table: EdgeTable, notes: list[str]) -> tuple[Facts, Ints]:
             raise InputError(f"{name} has the row {u}, {v} but not {v}, {u}. Leave out symmetric.")
     degrees = np.zeros(n, np.int64)
     degrees[vertices] = counts
-    facts = n, int(degrees.max(initial=0)), int(degrees.sum()) // 2
+    top = int(counts.max(initial=counts_in.max(initial=0)))
+    facts = n, top, int(degrees.sum()) // (1 if table.directed else 2)
     if not len(vertices):
-        return Facts(*facts, 1, 1, True), offsets_of(degrees)
-    if table.weight is None:
-        return Facts(*facts), offsets_of(degrees)
-    [weights] = table.columns(sa.select(table.arcs(None).c.w).distinct(), "f")
-    whole = bool((weights == np.floor(weights)).all())
-    return stated_facts(*facts, weights.min(), weights.max(), whole), offsets_of(degrees)
+        found = Facts(*facts, 1, 1, True)
+    elif table.weight is None:
+        found = Facts(*facts)
+    else:
+        [weights] = table.columns(sa.select(table.arcs(None).c.w).distinct(), "f")
+        whole = bool((weights == np.floor(weights)).all())
+        found = stated_facts(*facts, weights.min(), weights.max(), whole)
+    return attrs.evolve(found, directed=table.directed), offsets_of(degrees)

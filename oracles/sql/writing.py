@@ -11,16 +11,18 @@ import numpy as np
 import sqlalchemy as sa
 
 from oracles import outputs
-from oracles.backends.store import saved_facts
+from oracles.backends.store import versioned
 from oracles.ending import unwinding
 from oracles.errors import BackendError, InputError
 from oracles.labels import stored_labels
 from oracles.oracle import Oracle, inputs_of
 from oracles.sql.backend import EdgeTable, SqlBackend
-from oracles.sql.database import VERSION, Database, own_tables, sqlite_file
+from oracles.sql.database import Database, own_tables, sqlite_file
 
 _ROWS = 2**16
 _LONGEST_NAME = 54  # PostgreSQL cuts names at 63 bytes, and the longest suffix takes 9.
+_INDEXES = {"source": ["source", "slot", "target"], "slot": ["slot"]}
+_INWARD = {"target": ["target", "source"]}
 
 
 def write_tables(
@@ -45,9 +47,10 @@ def _write(
 ) -> None:
     graph, labels = oracle.read(), stored_labels(oracle.labels)
     weighted = graph.weights is not None
+    version, facts = versioned(graph.facts())
     header = {
-        "version": VERSION,
-        "facts": saved_facts(graph.facts()),
+        "version": version,
+        "facts": facts,
         "weighted": weighted,
         "labelled": labels is not None,
     }
@@ -68,7 +71,7 @@ def _write(
             if labels is not None:
                 _fill(database, names, [np.array(list(map(str, labels)), dtype=object)], None)
             database.connection.execute(about.insert().values(proptest=json.dumps(header)))
-            for suffix, *keys in ("source", "source", "slot", "target"), ("slot", "slot"):
+            for suffix, keys in (_INDEXES | (_INWARD if graph.directed else {})).items():
                 index = sa.Index(f"{name}_{suffix}", *(arcs.c[key] for key in keys), quote=True)
                 index.create(database.connection)
             if database.dialect == "postgresql":

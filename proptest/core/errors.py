@@ -38,6 +38,10 @@ class MissingFact(InputError):
     """A bound is computed from a fact that the graph does not state."""
 
 
+class OutOfRoom(InputError, MemoryError):
+    """A run's sample, or the graph that it would read, does not fit in memory."""
+
+
 class ProblemError(InputError):
     """A problem or one of its families failed, or the two contradict each other."""
 

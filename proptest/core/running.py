@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -24,6 +25,7 @@ from proptest.core.errors import (
     DeclarationError,
     MissingFact,
     NoFiniteBound,
+    OutOfRoom,
     VacuousWarning,
 )
 from proptest.core.exact import (
@@ -51,6 +53,8 @@ Normal = bool | Witness | Estimate | Curve
 Budget = int | Mapping[str, int] | None
 _READ = "The {} was read, which looked cheaper in queries than sampling."
 _FITTED = "It fitted itself to a budget under its declared bound, so this may not hold: "
+# NumPy raises these as ValueErrors.
+_PAST_ANY_MEMORY = "Maximum allowed (dimension|size) exceeded|array is too big"
 _PER_VERTEX = {"distance": "per-vertex"}
 
 # Told of every result of `run`. Only the pytest plug-in adds any, and only when asked.
@@ -177,6 +181,14 @@ class Run:
         except BudgetExceeded as error:
             error.ledger = meter.ledger()
             raise
+        except (MemoryError, ValueError) as error:
+            if not (isinstance(error, MemoryError) or re.match(_PAST_ANY_MEMORY, str(error))):
+                raise
+            raise OutOfRoom(
+                f"{self.algorithm.name} needs more memory than there is, for n={self.p.n:,}, "
+                f"eps={self.p.eps:g} and delta={self.p.delta:g}. Raise eps or delta"
+                f"{', or run with fallback=False' * self.reading}. {error}".strip()
+            ) from error
 
     @property
     def busy(self) -> bool:

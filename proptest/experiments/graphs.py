@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import collections
-import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -15,8 +14,10 @@ from oracles.errors import InputError
 from oracles.oracle import Oracle
 from oracles.protocol import Kind
 from proptest.auditing.judging import exact_edits, side_for
+from proptest.core import inputs
 from proptest.core.curves import Curve
 from proptest.core.declaration import Algorithm
+from proptest.core.distances import Distance
 from proptest.core.exact import full_read, reads
 from proptest.core.fitting import as_oracle
 from proptest.core.guarantees import TesterGuarantee
@@ -46,6 +47,7 @@ class Source:
         self.instance = graph if isinstance(graph, Instance) else None
         self.oracle = self.instance.oracle if self.instance else as_oracle(graph)
         self._answers: dict[object, Any] = {}
+        self._whole: dict[inputs.Input, Any] = {}
 
     def at(self, algorithm: Algorithm, values: Mapping[str, Any]) -> Source:
         return self
@@ -90,22 +92,23 @@ class Source:
         return side_for(guarantee, p, member, edits, problem.exact_edits)
 
     def _readable(self, algorithm: Algorithm) -> bool:
-        oracle, metric = self.oracle, algorithm.solves.reads == "distances"
-        lists = oracle.kinds >= {Kind.DEGREE, Kind.NEIGHBOR}
-        if not (metric or lists or Kind.PAIR in oracle.kinds):
-            return False
-        wanted = reads(algorithm) if metric else "lists" if lists else "pairs"
-        cost = full_read(wanted, oracle.facts) or oracle.n * (1 + (oracle.max_degree or oracle.n))
+        oracle = self.oracle
+        if inputs.is_graph(algorithm.solves.input):
+            lists = oracle.kinds >= {Kind.DEGREE, Kind.NEIGHBOR}
+            if not (lists or Kind.PAIR in oracle.kinds):
+                return False
+            cost = full_read("lists" if lists else "pairs", oracle.facts)
+        else:
+            cost = full_read(reads(algorithm), oracle.facts)
+        cost = cost or oracle.n * (1 + (oracle.max_degree or oracle.n))
         return cost <= self._affordable if self._read is None else self._read
-
-    @functools.cached_property
-    def _whole(self) -> Any:
-        return self.oracle.read()
 
     def _ask(self, problem: Problem, callback: str, p: Parameters) -> Any:
         key = problem, callback, p.distance, repr(_asked(problem, p.options))
         if key not in self._answers:
-            graph = self.oracle if problem.reads == "distances" else self._whole
+            if problem.input not in self._whole:
+                self._whole[problem.input] = inputs.whole(problem.input, self.oracle)
+            graph = self._whole[problem.input]
             self._answers[key] = consult(problem, callback, self.name, graph, p)
         return self._answers[key]
 
@@ -167,7 +170,7 @@ class OfFamily:
             eps=values["eps"],
             level=0 if self.members else 1,
             options={key: values[key] for key in algorithm.solves.options if key in values},
-            distance=distance and str(distance),
+            distance=distance and Distance.named(distance, *algorithm.distances),
         )
         return Source(self.family, instance, self.read)
 
@@ -183,7 +186,7 @@ def _vouches(instance: Instance, problem: Problem, p: Parameters) -> bool:
     return (
         instance.problem is problem
         and _asked(problem, instance.options) == _asked(problem, p.options)
-        and (bool(instance.member) or distance_of(problem, instance.recipe) is p.distance)
+        and (bool(instance.member) or distance_of(problem, instance.recipe) == p.distance)
     )
 
 

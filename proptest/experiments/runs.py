@@ -88,7 +88,7 @@ class Setting:
         try:
             result = job.finish(meter)
         except Exception as error:
-            if isinstance(error, BudgetExceeded) and job.squeezed:
+            if isinstance(error, BudgetExceeded) and error._budgeted:
                 cost = meter.total, len(meter.sizes), time.perf_counter() - start
                 return Outcome(*on, *cost, overrun=True, right=False)
             error.add_note(f"It was the run of {algorithm.name} with seed={seed} and {self.p}.")

@@ -3,6 +3,7 @@
 import copy
 import pickle
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -102,3 +103,18 @@ def test_threads_get_what_each_would_get_alone(database, tmp_path):
     for place in database, tmp_path / "a.store":
         with oracles.load(stored(place, graph)) as shared, ThreadPoolExecutor(4) as pool:
             assert list(pool.map(result, [shared] * 4, range(4))) == alone
+
+
+def test_threads_call_a_list_function_once_a_vertex():
+    asked = []
+
+    def ring(v):
+        asked.append(v)
+        time.sleep(0.001)  # Which lets the other thread in.
+        return [(v - 1) % 20, (v + 1) % 20]
+
+    graph = oracles.from_neighbors(20, ring)
+    with ThreadPoolExecutor(2) as pool:
+        assert [x.edge_count for x in pool.map(oracles.Oracle.read, [graph] * 2)] == [20, 20]
+    assert sorted(asked) == list(range(20))
+    assert copy.deepcopy(graph).degree(0) == 2

@@ -50,7 +50,7 @@ def test_facts_labels_and_list_order_survive(graph, tmp_path, database):
         (lambda data: data[:5], "truncated"),
         (lambda data: b"", "not a store"),
         (lambda data: b"0 1\n", "not a store"),
-        (lambda data: data[:8] + struct.pack("<I", 2) + data[12:], "version 2.*Upgrade"),
+        (lambda data: data[:8] + struct.pack("<I", 3) + data[12:], "version 3.*Upgrade"),
         (lambda data: data.replace(b'"n": 500', b'"n": 400'), "damaged"),
         (lambda data: data[:8192] + bytes([data[8192] ^ 1]) + data[8193:], "damaged"),
     ],

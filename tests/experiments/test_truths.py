@@ -47,6 +47,19 @@ def test_bounds_on_the_truth_give_no_error_and_decide_only_what_they_can():
     assert open_["failure_high"] == pytest.approx(stats.beta.ppf(0.975, 4, 1))
 
 
+@pytest.mark.parametrize("budget", [3, {"degree": 3}, 100])
+def test_a_broken_bound_raises_under_any_budget(budget):
+    greedy = estimator(problems.components, lambda graph, p, rng: graph.degree(range(9)).sum(), 8)
+    outer = estimator(
+        problems.components,
+        lambda graph, p, rng: proptest.blocks.subroutine(greedy, graph, p, rng).value,
+        200,
+    )
+    for algorithm in greedy, outer:
+        with pytest.raises(proptest.BudgetExceeded, match="declare"):
+            proptest.sweep(algorithm, PAIRS, runs=1, budget=budget)
+
+
 def sparse(rng):
     n = int(rng.integers(200, 300))
     return oracles.from_edges(*rng.integers(n, size=(2, n // 2)), n=n)

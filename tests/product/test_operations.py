@@ -11,6 +11,7 @@ import duckdb
 import pytest
 
 import oracles
+import proptest
 from oracles.files import spilling
 
 EDGES = "from,to\n0,1\n1,2\n"
@@ -109,3 +110,19 @@ with oracles.load("a.store") as graph:
     proptest.audit("components", effort=0.01, seed=0).save("page.html")"""
     python("-c", script, cwd=tmp_path)
     assert sorted(os.listdir(tmp_path)) == ["a.store", "in.csv", "page.html"]
+
+
+@pytest.mark.parametrize("eps", [1e-17, 2e-19, 1e-30])
+def test_a_sample_that_no_memory_holds_is_refused(eps):
+    @proptest.declare(
+        solves=proptest.problems.components,
+        model=proptest.ADJACENCY_LIST,
+        guarantee=proptest.Additive(),
+        queries=lambda p: int(1 / p.eps),
+        complexity="O(1/ε)",
+    )
+    def eager(graph, p, rng):
+        return graph.degree(rng.integers(p.n, size=int(1 / p.eps))).mean()
+
+    with pytest.raises(proptest.InputError, match=r"eager needs more memory.*Raise eps"):
+        proptest.run(eager, oracles.from_edges([0], [1]), eps=eps, fallback=False)
