@@ -67,6 +67,7 @@ nav:
   - algorithms.md
   - authoring.md
   - auditing.md
+  - budgets.md
   - experiments.md
   - oracles.md
   - performance.md

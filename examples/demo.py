@@ -1,4 +1,4 @@
-"""What `make demo` runs: answers from samples, a profile, then an audit of two testers."""
+"""What `make demo` runs: two answers from samples, then an audit of two testers."""
 
 import sys
 from pathlib import Path
@@ -8,13 +8,12 @@ import numpy as np
 import oracles
 import proptest
 
-print("A random graph with a million vertices and weights 1..16\n")
+print("A random graph with a million vertices")
 rng, n = np.random.default_rng(0), 10**6
-graph = oracles.from_edges(*rng.integers(n, size=(2, 3 * n // 2)), rng.integers(1, 17, 3 * n // 2))
+graph = oracles.from_edges(*rng.integers(n, size=(2, 3 * n // 2)))
 print(proptest.run("components", graph, eps=0.01, seed=1), end="\n\n")
-print(proptest.profile(graph, seed=1), end="\n\n")
 
-print("10^12 vertices in cycles of ten, given by two functions\n")
+print("10^12 vertices in cycles of ten, given by two functions")
 cycles = oracles.from_functions(
     10**12,
     degree=lambda v: np.full_like(v, 2),
@@ -38,10 +37,10 @@ def shallow(graph, p, rng):
     return bool((proptest.blocks.search(graph, starts, cap) > cap).all())
 
 
-print("An audit of a sound tester and a broken one\n", flush=True)
-report = proptest.audit(["connectivity", shallow], seed=0, effort=0.3, progress=True)
+print("An audit of a sound tester and a broken one", flush=True)
+report = proptest.audit(["connectivity", shallow], seed=0, effort=0.3)
 page = Path(sys.argv[1] if sys.argv[1:] else "report.html")
 page.parent.mkdir(parents=True, exist_ok=True)
 report.save(page)
-print(f"{report}\n\nThe report is in {page}.")
+print(f"{report}\nThe page, with the counterexample drawn, is {page}.")
 assert {violation.algorithm for violation in report.violations} == {"shallow"}

@@ -9,12 +9,14 @@ from typing import Any
 import pytest
 
 from proptest.auditing.audit import audit
-from proptest.auditing.report import NOT_TESTED, Audit
+from proptest.auditing.report import NOT_TESTED, Report
 from proptest.auditing.summary import checks_for
 from proptest.core.declaration import Algorithm
 from proptest.core.registry import resolve
 
 __all__ = ["audit_cases"]
+
+_BASELINE = "baseline"
 
 
 def audit_cases(*algorithms: str | Algorithm, seed: int = 0, **options: Any) -> Callable[..., None]:
@@ -26,28 +28,31 @@ def audit_cases(*algorithms: str | Algorithm, seed: int = 0, **options: Any) -> 
     Args:
         *algorithms: Declared algorithms, or their names.
         seed: The seed of each audit.
-        **options: Further keywords of `audit`, such as `effort`.
+        **options: Further keywords of `audit`, such as `effort`. With `baseline`, each algorithm
+            gets a case of that name, which fails if a bound or a cost rose.
 
     Examples:
         >>> test_components = audit_cases("components", effort=0.1)
     """
 
     @functools.cache
-    def audited(k: int) -> Audit:
+    def audited(k: int) -> Report:
         report = audit(algorithms[k], seed=seed, **options)
         if report.partial:
             raise KeyboardInterrupt
-        return report.audits[0]
+        return report
 
     cases = [
         pytest.param(k, check, id=f"{algorithm.name}-{check}")
         for k, algorithm in enumerate(map(resolve, algorithms))
-        for check in checks_for(algorithm)
+        for check in checks_for(algorithm) + [_BASELINE] * _has_baseline(algorithm, options)
     ]
 
     @pytest.mark.parametrize(("index", "check"), cases)
     def case(index: int, check: str, request: pytest.FixtureRequest) -> None:
-        found = audited(index)
+        [found] = (report := audited(index)).audits
+        if check == _BASELINE:
+            _hold_to_baseline(report)
         if check == "bound" and (usage := found.usage) and usage.declared is not None:
             used = found.name, found.runs, usage.total, usage.declared
             request.node.user_properties.append(("proptest_budget", used))
@@ -59,3 +64,15 @@ def audit_cases(*algorithms: str | Algorithm, seed: int = 0, **options: Any) -> 
                 pytest.skip(f"Not tested. {made.note}")
 
     return case
+
+
+def _has_baseline(algorithm: Algorithm, options: dict[str, Any]) -> bool:
+    return options.get(_BASELINE) is not None and _BASELINE not in algorithm.options
+
+
+def _hold_to_baseline(report: Report) -> None:
+    assert report.comparison
+    if report.regressions:
+        pytest.fail("\n".join(map(str, report.regressions)), pytrace=False)
+    if not report.comparison.changes:
+        pytest.skip(f"Not compared. {' '.join(report.comparison.not_compared)}")

@@ -12,6 +12,7 @@ import attrs
 
 from oracles import outputs
 from oracles.errors import InputError
+from oracles.printing import for_stdout
 from oracles.urls import as_path
 from proptest.auditing import tuning, versioned
 from proptest.budgets import baseline as baselines
@@ -31,9 +32,9 @@ CHECKS = {
     "model": "asks only what its model and declaration allow",
     "crash": "ends, with an answer of the right type",
     "replay": "does the same again from the same seed",
-    "one-sided": "never rejects a graph that has the property",
+    "one-sided": "never rejects an input that has the property",
     "witness": "gives only witnesses that check out",
-    "exact": "is right whenever it says that it read the whole graph",
+    "exact": "is right whenever it says that it read the whole input",
     "failure-rate": "is wrong with probability at most δ",
     "interval": "gives an interval that misses the truth with probability at most δ",
 }
@@ -69,9 +70,8 @@ class Violation:
     directed: bool = attrs.field(default=False, metadata=_THIRD)
 
     def __str__(self) -> str:
-        return "\n  ".join(
-            [f"{self.algorithm} [{self.check}]: {self.message}", f"on {self.instance}", self.replay]
-        )
+        first = f"{self.algorithm} [{self.check}]: {self.message}"
+        return for_stdout("\n  ".join([first, f"on {self.instance}", self.replay]))
 
 
 @attrs.frozen(kw_only=True)
@@ -85,9 +85,9 @@ class Check:
     | "model" | asks only what its model and declaration allow |
     | "crash" | ends, with an answer of the right type |
     | "replay" | does the same again from the same seed |
-    | "one-sided" | never rejects a graph that has the property |
+    | "one-sided" | never rejects an input that has the property |
     | "witness" | gives only witnesses that check out |
-    | "exact" | is right whenever it says that it read the whole graph |
+    | "exact" | is right whenever it says that it read the whole input |
     | "failure-rate" | is wrong with probability at most δ |
     | "interval" | gives an interval that misses the truth with probability at most δ |
 
@@ -386,17 +386,30 @@ class Report:
         """One self-contained page."""
         return str(_renderer("page:render")(self))
 
+    def to_markdown(self) -> str:
+        """GitHub's Markdown, for a pull request or a CI job's summary."""
+        return str(_renderer("markdown:render")(self))
+
+    def to_text(self, *, verbose: bool = False) -> str:
+        """What printing the report shows.
+
+        Args:
+            verbose: Whether to add each check, the error rates and how far the search reached.
+        """
+        return str(_renderer("terminal:render")(self, verbose))
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the report to a file, in the form that its suffix names.
 
         Args:
             path: A name that ends in ``.html``, or has no suffix, gets the page. ``.json`` gets the
-                JSON, and ``.txt`` the printed text. The audit's own inputs are refused.
+                JSON, ``.md`` the Markdown and ``.txt`` the printed text. The audit's own graph
+                and baseline are never written over.
         """
         outputs.write(path, form_for(path)(self), self._inputs)
 
     def __repr__(self) -> str:
-        return str(_renderer("terminal:render")(self))
+        return for_stdout(self.to_text())
 
     def _repr_html_(self) -> str:
         return str(_renderer("notebook:report")(self))
@@ -404,10 +417,11 @@ class Report:
 
 def form_for(path: str | os.PathLike[str]) -> Callable[[Report], str]:
     forms: dict[str, Callable[[Report], str]] = dict.fromkeys((".html", ".htm", ""), Report.to_html)
-    forms |= {".json": lambda x: f"{x.to_json()}\n", ".txt": lambda x: f"{x!r}\n"}
+    forms |= {".json": lambda x: f"{x.to_json()}\n", ".txt": lambda x: f"{x.to_text()}\n"}
+    forms[".md"] = Report.to_markdown
     if (suffix := Path(path).suffix).lower() not in forms:
         raise InputError(
-            f"A report cannot be saved as {suffix}. End the name in .html, .json or .txt."
+            f"A report cannot be saved as {suffix}. End the name in .html, .json, .md or .txt."
         )
     return forms[suffix.lower()]
 

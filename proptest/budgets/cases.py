@@ -11,6 +11,7 @@ from oracles.oracle import Oracle
 from proptest.budgets.runs import Runs
 from proptest.core.declaration import Algorithm
 from proptest.core.fitting import needs_weights
+from proptest.instances.instance import Instance
 from proptest.instances.reference import reference_cases
 
 # Every case is run at the first ε, at which nearly any algorithm can afford enough runs to be
@@ -31,17 +32,30 @@ class Cases:
     def epsilons(self) -> tuple[float, ...]:
         return (float(self.pinned["eps"]),) if "eps" in self.pinned else EPSILONS
 
-    def at(self, eps: float, first_seed: int = 0, **sizes: int) -> dict[str, Runs]:
-        """Each case by its name, the dearest kind first. `sizes` may set n, d and max_weight."""
-        algorithm, given = self.algorithm, {k: x for k, x in self.pinned.items() if k != "eps"}
-        if self.graph:
-            return {self.graph.name: Runs(algorithm, self.graph.name, self.graph, eps, given)}
+    def at(
+        self,
+        eps: float,
+        first_seed: int = 0,
+        *,
+        run_eps: float | None = None,
+        sizes: Mapping[str, int] | None = None,
+    ) -> dict[str, Runs]:
+        """Each case by its name, the dearest kind first. It is made for `eps`, and run at that or
+        at `run_eps`. `sizes` may set n, d and max_weight."""
+        given = {k: x for k, x in self.pinned.items() if k != "eps"}
+        sources = {self.graph.name: self.graph} if self.graph else self._made(eps, sizes or {})
+        return {
+            name: Runs(self.algorithm, name, source, run_eps or eps, given, first_seed)
+            for name, source in sources.items()
+        }
+
+    def _made(self, eps: float, sizes: Mapping[str, int]) -> Mapping[str, Instance | Oracle]:
+        algorithm, given = self.algorithm, self.pinned
         distance = given.get("distance") or next(iter(algorithm.distances), None)
-        found = reference_cases(
+        return reference_cases(
             algorithm.solves,
             eps=eps,
             distance=distance,
             options={k: x for k, x in given.items() if k in algorithm.solves.options},
             **{"max_weight": _MAX_WEIGHT if needs_weights(algorithm) else 1, **sizes},
         )
-        return {k: Runs(algorithm, k, x, eps, given, first_seed) for k, x in found.items()}

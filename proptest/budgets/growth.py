@@ -27,7 +27,7 @@ _SERIES: dict[str, tuple[str, tuple[float, ...]]] = {
 }
 _POINTS, _SPAN, _COVERAGE = 4, 10, 0.95
 _RUNS = 5
-_VAGUEST = 0.5  # An exponent that is less certain cannot tell linear from quadratic.
+_VAGUEST = 1 / 3  # A cost that strays further from one power is misdescribed by any.
 _PROBED = 1000
 
 _COSTLY = "the runs cost too much at this effort"
@@ -72,11 +72,12 @@ def _variables(cases: Cases, base: dict[str, Runs]) -> list[str]:
 
 
 def _at(cases: Cases, variable: str, index: int) -> dict[str, Runs]:
-    """Each point has seeds of its own, so that the points err independently."""
+    """Each point has seeds of its own, so that the points err independently. Under a new ε the
+    input stays the same."""
     keyword, values = _SERIES[variable]
     if keyword == "eps":
-        return cases.at(values[index], index * _RUNS)
-    return cases.at(cases.epsilons[0], index * _RUNS, **{keyword: int(values[index])})
+        return cases.at(cases.epsilons[0], index * _RUNS, run_eps=values[index])
+    return cases.at(cases.epsilons[0], index * _RUNS, sizes={keyword: int(values[index])})
 
 
 def _varied_by(cases: Cases, variable: str, base: dict[str, Runs]) -> str | None:

@@ -48,10 +48,10 @@ def commit(algorithm: Algorithm) -> str:
 
 
 def said(release: str, commits: Iterable[str]) -> str:
-    """Such as "proptest 0.1.0, commit 1a2b3c4d5e with uncommitted changes"."""
+    """Such as "proptest 0.1.0, commit 1a2b3c4d5e-dirty"."""
     parts = [f"proptest {release}"] if release else []
     for found in filter(None, dict.fromkeys(commits)):
-        parts.append(f"commit {found[:10]}{' with uncommitted changes' * found.endswith('-dirty')}")
+        parts.append(f"commit {found[:10]}{'-dirty' * found.endswith('-dirty')}")
     return ", ".join(parts)
 
 

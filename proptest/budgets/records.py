@@ -6,6 +6,8 @@ import math
 
 import attrs
 
+from oracles.printing import for_stdout
+
 ROSE, FELL, WITHIN, UNCLEAR, UNCHANGED = "rose", "fell", "within", "unclear", "unchanged"
 
 
@@ -65,6 +67,13 @@ class Cost:
     failure: str
     note: str
     queries: tuple[int, ...]
+
+    def __attrs_post_init__(self) -> None:
+        """A comparison relies on the order, and a saved report may have been merged by hand."""
+        if list(self.queries) != sorted(self.queries) or not 0 <= self.cut_short <= self.runs:
+            raise ValueError(
+                "A cost's queries must rise, and include the runs that were cut short."
+            )
 
     @property
     def runs(self) -> int:
@@ -133,8 +142,13 @@ class Change:
     outcome: str
     message: str
 
-    def __str__(self) -> str:
+    @property
+    def sentence(self) -> str:
+        """The message, with what it is about."""
         return f"{self.algorithm}, on {self.case}: {self.message}"
+
+    def __str__(self) -> str:
+        return for_stdout(self.sentence)
 
 
 @attrs.frozen(kw_only=True)

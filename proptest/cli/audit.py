@@ -17,6 +17,19 @@ from proptest.core.registry import resolve
 @click.command()
 @click.argument("names", metavar="NAME...", nargs=-1, required=True)
 @click.option(
+    "--out",
+    multiple=True,
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Save the report, as the suffix says: .json, .md, .html or .txt. May be repeated.",
+)
+@click.option(
+    "--baseline",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="An earlier report's JSON. The exit status is 1 if a bound or a cost rose since.",
+)
+@click.option("--tolerance", type=float, help="The share by which a cost may rise.  [default: 0.1]")
+@click.option("--verbose", is_flag=True, help="Print every check, rate and family too.")
+@click.option(
     "--html", type=click.Path(dir_okay=False, path_type=Path), help="Write the report as a page."
 )
 @click.option("--seed", type=int, help="Repeats an audit. By default a fresh one is drawn.")
@@ -45,6 +58,8 @@ from proptest.core.registry import resolve
 @console.json_option
 def audit(
     names: tuple[str, ...],
+    out: tuple[Path, ...],
+    verbose: bool,
     html: Path | None,
     seed: int | None,
     effort: float,
@@ -56,16 +71,19 @@ def audit(
     as_json: bool,
     **rest: Any,
 ) -> int:
-    """Attack algorithms' declared cost and guarantee, on certified instances."""
-    pinned = {key: rest.pop(key) for key in ("eps", "delta", "fallback")}
+    """Attack algorithms' declared cost and guarantee, and measure what they cost."""
+    from proptest.auditing.report import Report, form_for
+
+    pinned = {key: rest.pop(key) for key in ("eps", "delta", "fallback", "baseline", "tolerance")}
     fixed = console.settings(pairs, rest.pop("distance"))
     fixed |= {key: value for key, value in pinned.items() if value is not None}
-    outputs.check([html])
+    forms = [(path, form_for(path)) for path in out] + ([(html, Report.to_html)] if html else [])
+    outputs.check([html, *out], [pinned["baseline"]])
     with console.quiet_stdout(), executors.executor(jobs, scheduler) as executor:
         chosen = [resolve(name) for name in names]  # Which makes their files inputs.
         points = chosen[0].solves.reads == "distances"
         oracle = None if graph is None else console.open_graph(graph, rest, points=points)
-        outputs.check([html], inputs_of(oracle))
+        outputs.check([html, *out], inputs_of(oracle))
         report = proptest.audit(
             names,
             seed=seed,
@@ -76,8 +94,8 @@ def audit(
             progress=True,
             **fixed,
         )
-    click.echo(report.to_json() if as_json else repr(report))
-    if html:
-        outputs.write(html, report.to_html(), inputs_of(oracle))
-        console.notice(f"Wrote {html}.")
-    return 1 if report.violations else 130 if report.partial else 0
+    click.echo(report.to_json() if as_json else report.to_text(verbose=verbose))
+    for path, form in forms:
+        outputs.write(path, form(report), [pinned["baseline"], *inputs_of(oracle)])
+        console.notice(f"Wrote {path}.")
+    return 1 if report.violations or report.regressions else 130 if report.partial else 0

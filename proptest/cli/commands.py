@@ -38,8 +38,8 @@ def cli() -> None:
     """Graph property testing and sublinear-time estimation.
 
     GRAPH is a file, a store or a database URL. NAME is an installed algorithm or
-    file.py:object. Exit status: 0 done, 1 an audit found a violation, 2 bad input or usage,
-    3 budget exceeded.
+    file.py:object. Exit status: 0 done, 1 an audit found a violation or a cost past
+    its baseline, 2 bad input or usage, 3 budget exceeded.
     """
 
 

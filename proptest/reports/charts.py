@@ -5,7 +5,8 @@ from __future__ import annotations
 import base64
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import matplotlib as mpl
 import networkx as nx
@@ -13,6 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from oracles.errors import InputError
@@ -26,28 +28,23 @@ BAD, GREY = "#b3261e", "#6b7280"
 LABELLED = 40
 
 
-def cost(series: Sequence[tuple[int, Growth]]) -> str:
-    """Measured and declared queries against one variable, in each algorithm's colour."""
-    axes = _axes(series[0][1].variable, "queries")
-    for index, growth in series:
-        colour = COLOURS[index % len(COLOURS)]
-        axes.loglog(growth.values, growth.declared, "--", color=colour)
-        axes.loglog(growth.values, growth.measured, "o-", color=colour, markersize=4)
-    values = sorted({value for _, growth in series for value in growth.values})
+def cost(growth: Growth) -> str:
+    """Measured and declared queries against one variable."""
+    axes, values = _axes(growth.variable, "queries"), growth.values
+    axes.loglog(values, growth.declared, "--", color=GREY, label="declared bound")
+    axes.loglog(values, growth.measured, "o-", color=COLOURS[0], markersize=4, label="measured")
     if values[-1] <= 1000:
         axes.set_xticks(values, [f"{value:g}" for value in values])
         axes.xaxis.set_minor_formatter(NullFormatter())
     low, high = np.log10(axes.get_ylim())
     axes.set_ylim(10.0 ** math.floor(low), 10.0 ** math.ceil(high))
     axes.yaxis.set_minor_formatter(NullFormatter())
-    axes.plot([], [], "--", color=GREY, label="declared")
-    axes.plot([], [], "o-", color=GREY, markersize=4, label="measured")
     axes.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
     return _uri(axes)
 
 
 def failure_rates(rates: Sequence[Rate]) -> str:
-    axes = _axes("suspect, as numbered in the table", "failure rate")
+    axes = _axes("case, as numbered in the table", "failure rate")
     for k, rate in enumerate(rates, 1):
         colour = BAD if rate.p_value <= rate.threshold else COLOURS[0]
         axes.plot([k, k], [rate.low, rate.high], color=colour, linewidth=2)
@@ -86,15 +83,35 @@ def drawing(violation: Violation) -> str:
     axes = _axes("", "")
     axes.set_axis_off()
     axes.set_position((0, 0, 1, 1))
-    segments = [[places[u], places[v]] for u, v in graph.edges]
-    axes.add_collection(LineCollection(segments, colors=GREY, linewidths=0.8, zorder=1))
+    size = 190 if small else 12
+    draw_edges(axes, places, violation.edges or (), GREY, 0.8, size if violation.directed else None)
     x, y = np.array([places[v] for v in graph]).reshape(-1, 2).T
     colours = [BAD if v in marked else COLOURS[0] for v in graph]
-    axes.scatter(x, y, s=190 if small else 12, c=colours, zorder=2)
+    axes.scatter(x, y, s=size, c=colours, zorder=2)
     for v in graph if small else ():
         axes.text(*places[v], str(v), color="white", size=8, ha="center", va="center_baseline")
     axes.margins(0.1)
     return _uri(axes)
+
+
+def draw_edges(
+    axes: Axes,
+    places: Mapping[int, tuple[float, float]],
+    edges: Sequence[tuple[int, int]],
+    colour: str,
+    width: float,
+    arrows_to: float | None,
+) -> None:
+    """With `arrows_to`, which is the area of a vertex's dot, each edge is an arrow to its rim."""
+    if arrows_to is None:
+        segments = [[places[u], places[v]] for u, v in edges]
+        axes.add_collection(LineCollection(segments, colors=colour, linewidths=width, zorder=1))
+        return
+    rim = math.sqrt(arrows_to) / 2
+    style: dict[str, Any] = {"color": colour, "linewidth": width, "mutation_scale": 4 + rim}
+    for u, v in edges:
+        ends = places[u], places[v]
+        axes.add_artist(FancyArrowPatch(*ends, arrowstyle="-|>", shrinkB=rim, zorder=1, **style))
 
 
 def laid_out(graph: nx.Graph[int]) -> dict[int, tuple[float, float]]:

@@ -57,31 +57,36 @@ def profile(found: Profile) -> str:
 
 
 def violation(found: Violation) -> str:
-    from proptest.reports import charts
+    from proptest.reports import charts, words
 
     drawn = "" if found.edges is None else _image(charts.drawing(found), "The counterexample")
-    said = _title(f"Violation [{found.check}]: {found.message}"), line(f"On {found.instance}.")
-    return "".join([*said, f"<pre>{escape(found.replay)}</pre>", drawn])
+    title = _title(f"Violation in {found.algorithm} [{found.check}]: {found.message}")
+    replay = f"<pre>{escape(found.replay)}</pre>"
+    return "".join([title, line(words.counterexample(found)), replay, drawn])
 
 
 def report(found: Report) -> str:
-    from proptest.reports import terminal
+    from proptest.reports import words
 
-    audits = (part for audit in found.audits for part in _audit(audit))
-    return block(_title(terminal.PARTIAL) * found.partial, *audits, line(terminal.footer(found)))
-
-
-def _audit(audit: Audit) -> Iterator[str]:
-    from proptest.reports import terminal
-
-    yield _title(f"{audit.name}: {audit.outcome}")
-    yield line(". ".join(terminal.heading(audit)))
-    yield table(
-        ("CHECK", "OUTCOME", "RUNS"), ((x.name, x.outcome, f"{x.runs:,}") for x in audit.checks)
+    rows = [(x.name, words.verdict(found, x), words.cost(x)) for x in found.audits]
+    notes = [f"{x.name}: {text}" for x in found.audits for text in words.doubts(x)]
+    return block(
+        _title(words.PARTIAL) * found.partial,
+        *map(violation, found.violations),
+        *(_title(f"Dearer than the baseline: {x.sentence}") for x in found.regressions),
+        table(("Algorithm", "Verdict", "Cost"), rows),
+        *map(line, filter(None, [*notes, words.compared(found), *words.changes(found)])),
+        *(part for audit in found.audits for part in _detail(found, audit)),
+        line(words.footer(found)),
     )
-    yield from map(violation, audit.violations)
-    yield from map(line, terminal.remarks(audit))
-    if audit.reach and not audit.violations:
-        yield line(f"{terminal.REACH_TITLE}:")
-        yield table(terminal.REACH, map(terminal.reach, audit.reach))
-    yield from (line(f"not tested: {text}") for text in audit.not_tested)
+
+
+def _detail(report: Report, audit: Audit) -> Iterator[str]:
+    from proptest.reports import parts, words
+
+    yield f"<details><summary>{escape(audit.name)}: cost table and detail</summary>"
+    yield line(f"{words.declaration(audit)} {words.search(audit)}")
+    for part in parts.detail(report, audit):
+        yield _title(part.title) + (table(part.headings, part.rows) if part.rows else "")
+        yield from map(line, part.notes)
+    yield "</details>"

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import attrs
 import jinja2
 
-from oracles.wording import counted
-from proptest.auditing.report import CHECKS, PASSED, VIOLATED, Audit, Report
-from proptest.budgets.records import Growth
-from proptest.core.guarantees import figure
-from proptest.reports import charts, profiles
+from proptest.auditing.report import Audit, Report
+from proptest.budgets.records import Cost
+from proptest.reports import charts, parts, profiles, words
 
 if TYPE_CHECKING:
     from proptest.profiling import Profile
+
+_TICKS = 8
 
 
 def _template(name: str) -> jinja2.Template:
@@ -25,8 +27,6 @@ def _template(name: str) -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"whole": "{:,.0f}".format, "short": "{:.3g}".format, "tone": _tone}
-    environment.filters |= {"counted": counted, "figure": lambda x: figure(x, digits=4)}
     return environment.get_template(f"{name}.html.jinja")
 
 
@@ -36,21 +36,49 @@ def render_profile(profile: Profile) -> str:
 
 
 def render(report: Report) -> str:
-    problems: dict[str, list[tuple[int, Audit]]] = {}
-    for index, audit in enumerate(report.audits):
-        problems.setdefault(audit.problem, []).append((index, audit))
+    problems: dict[str, list[Audit]] = {}
+    for audit in report.audits:
+        if any(x.runs for x in audit.costs):
+            problems.setdefault(audit.problem, []).append(audit)
+    plots = {problem: CostPlot.of(audits) for problem, audits in problems.items()}
     return _template("page").render(
-        report=report, problems=problems, claims=CHECKS, charts=charts, by_variable=_by_variable
+        report=report, plots=plots, words=words, parts=parts, charts=charts
     )
 
 
-def _tone(outcome: str) -> str:
-    return {VIOLATED: "bad", PASSED: "good"}.get(outcome, "idle")
+@attrs.frozen
+class CostPlot:
+    """One problem's algorithms side by side on each case, along an axis of `decades` powers of ten.
 
+    It is drawn in HTML, so that its labels stay text and fit any width.
+    """
 
-def _by_variable(audits: Sequence[tuple[int, Audit]]) -> dict[str, list[tuple[int, Growth]]]:
-    found: dict[str, list[tuple[int, Growth]]] = {}
-    for index, audit in audits:
-        for growth in audit.growth:
-            found.setdefault(growth.variable, []).append((index, growth))
-    return found
+    names: list[str]
+    cases: dict[str, list[tuple[str, Cost]]]
+    decades: int
+
+    @classmethod
+    def of(cls, audits: Sequence[Audit]) -> CostPlot:
+        cases: dict[str, list[tuple[str, Cost]]] = {}
+        for audit in audits:
+            for row in filter(lambda x: x.runs, audit.costs):
+                cases.setdefault(row.label, []).append((audit.name, row))
+        rows = [row for audit in audits for row in audit.costs]
+        most = max(x or 0 for row in rows for x in (row.largest, row.declared, row.expected, 10))
+        return cls([x.name for x in audits], cases, math.ceil(math.log10(most)))
+
+    @property
+    def several(self) -> bool:
+        return len(self.names) > 1
+
+    @property
+    def means(self) -> bool:
+        return any(row.expected is not None for rows in self.cases.values() for _, row in rows)
+
+    @property
+    def ticks(self) -> range:
+        return range(0, self.decades + 1, math.ceil(self.decades / _TICKS))
+
+    def at(self, queries: float) -> float:
+        """The place on the axis, in percent."""
+        return round(100 * math.log10(max(1, queries)) / self.decades, 1)

@@ -5,74 +5,87 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator
 
-from oracles.wording import counted
-from proptest.auditing.report import Audit, Reach, Report
-from proptest.core.result import aligned, printable
+from proptest.auditing.report import Audit, Report, Violation
+from proptest.core.result import printable
+from proptest.reports import parts, words
 
-PARTIAL = "PARTIAL: the audit was interrupted."
-THIN = "inconclusive, on thin evidence"
-REACH_TITLE = "reach of the sampled runs (each extreme may come from a different case)"
-REACH = "FAMILY", "GRAPHS", "CASES", "RUNS", "LARGEST n", "SMALLEST ε", "SMALLEST δ"
-
-
-def render(report: Report) -> str:
-    lines = [PARTIAL, ""] if report.partial else []
-    for audit in report.audits:
-        lines += [*_audit(audit), ""]
-    return printable("\n".join([*lines, footer(report)]))
+_WIDTH = 100
+_LINES = 15  # For the whole report on one clean algorithm.
+_MORE = " --verbose shows more."
 
 
-def footer(report: Report) -> str:
-    return (
-        f"Seed {report.seed}, effort {report.effort:g}, false-alarm rate at most "
-        f"{report.false_alarm:g}. An audit can refute a declaration, but never prove it."
-    )
+def render(report: Report, verbose: bool = False) -> str:
+    first = [[words.PARTIAL]] * report.partial + list(map(_violation, report.violations))
+    first.append([line for x in report.regressions for line in _wrapped(f"DEARER: {x.sentence}")])
+    verdicts = [line for audit in report.audits for line in _verdict(report, audit)]
+    compared = _wrapped(words.compared(report))
+    last = _wrapped(words.caveat(report)) + _wrapped(words.origin(report) + _MORE * (not verbose))
+    room = _LINES - 1 - len(compared) - len(last)
+    compared += [line for text in words.changes(report) for line in _wrapped(text, 2)]
+    if len(report.audits) == 1 and not verbose:
+        room -= len(verdicts) - 1
+        rest = [verdicts + compared + _brief(report.audits[0], room) + last]
+    else:
+        bodies = (_full(report, x) if verbose else _brief(x, room) for x in report.audits)
+        named = ([_plain(x.name), *body] for x, body in zip(report.audits, bodies, strict=True))
+        rest = [verdicts + compared, *named, last]
+    return "\n\n".join("\n".join(lines) for lines in (*first, *rest) if lines)
 
 
-def _audit(audit: Audit) -> Iterator[str]:
-    yield f"{audit.name}: {verdict(audit)}"
-    yield from (f"  {line}" for line in heading(audit))
-    rows = [(x.name, x.outcome, f"{x.runs:,}".rjust(7)) for x in audit.checks]
-    yield from (f"  {line}" for line in aligned([("CHECK", "OUTCOME", "   RUNS"), *rows]))
-    yield from map(_wrapped, remarks(audit))
-    if audit.reach and not audit.violations:
-        yield f"  {REACH_TITLE}:"
-        yield from (f"    {line}" for line in aligned([REACH, *map(reach, audit.reach)]))
-    yield from (_wrapped(f"not tested: {text}") for text in audit.not_tested)
-    for violation in audit.violations:
-        yield f"  VIOLATION [{violation.check}] {violation.message}"
-        yield f"    on {violation.instance}"
-        yield f"    {violation.replay}"
+def _violation(found: Violation) -> list[str]:
+    """The replay line is not broken, so that it can be pasted."""
+    lines = _wrapped(f"{found.algorithm}: VIOLATION [{found.check}] {found.message}")
+    lines += _wrapped(words.counterexample(found), 2)
+    return [*lines, f"  Replay: {_plain(found.replay)}"]
 
 
-def verdict(audit: Audit) -> str:
-    return THIN if audit.thin and not audit.violations else audit.outcome
+def _verdict(report: Report, audit: Audit) -> Iterator[str]:
+    yield _plain(f"{audit.name}: {words.verdict(report, audit)}; {words.cost(audit)}")
+    yield from (line for text in words.doubts(audit) for line in _wrapped(text, 2))
 
 
-def heading(audit: Audit) -> Iterator[str]:
-    yield f"{audit.problem}, {audit.model}, {audit.guarantee}, {audit.complexity}"
-    runs, cases = counted(audit.runs, "run"), counted(audit.instances, "case")
-    yield f"{runs} on {cases}; {audit.exact_runs:,} read the whole graph"
+def _brief(audit: Audit, room: int) -> list[str]:
+    """The remarks stand in the order of their worth, and the last give way if they must."""
+    lines = _wrapped(f"{words.declaration(audit)} {words.search(audit)}", 2)
+    lines += _table(parts.cost_table(audit))
+    untested = " ".join(words.untested(audit)) * (not audit.violations)
+    remarks = words.split(audit), words.growth(audit), untested and f"Not tested: {untested}"
+    for text in *remarks, *parts.cost_notes(audit):
+        if (left := room - len(lines)) > 0:
+            lines += _wrapped(text, 2, min(2, left))
+    return lines
 
 
-def remarks(audit: Audit) -> Iterator[str]:
-    yield from audit.thin
-    yield from (f"{x.name}: {x.note}" for x in audit.checks if x.note)
-    if (usage := audit.usage) and usage.declared is not None:
-        cost = f"{usage.total:,} of {counted(usage.declared, 'query', 'queries')}"
-        yield f"near its bound: {cost}, on {usage.instance}"
-    if audit.growth:
-        slopes = (f"{x.variable} {x.measured_slope:g} ({x.declared_slope:g})" for x in audit.growth)
-        family = audit.growth[0].family or "one family"
-        yield f"exponent of cost on {family}, measured (declared): {', '.join(slopes)}"
+def _full(report: Report, audit: Audit) -> Iterator[str]:
+    yield from _wrapped(f"{words.declaration(audit)} {words.search(audit)}", 2)
+    for part in parts.detail(report, audit):
+        yield from ("", f"  {part.title}")
+        yield from (f"  {line}" for line in _table(part))
+        yield from (line for text in part.notes for line in _wrapped(text, 4))
 
 
-def reach(x: Reach) -> tuple[str, ...]:
-    counts = (f"{count:,}" for count in (x.cases, x.runs, x.largest_n))
-    return x.family, x.graphs, *counts, f"{x.smallest_eps:g}", f"{x.smallest_delta:g}"
+def _table(part: parts.Part) -> list[str]:
+    rows = [list(map(_plain, row)) for row in (part.headings, *part.rows)] if part.rows else []
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+
+    def padded(k: int, cell: str) -> str:
+        return cell.ljust(widths[k]) if k < part.texts else cell.rjust(widths[k])
+
+    return ["  " + "  ".join(padded(*x) for x in enumerate(row)).rstrip() for row in rows]
 
 
-def _wrapped(text: str) -> str:
-    return textwrap.fill(
-        text, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
+def _plain(text: str) -> str:
+    """A plug-in's text can neither steer the terminal nor begin a line of its own."""
+    return printable(text).replace("\n", "\\n")
+
+
+def _wrapped(text: str, indent: int = 0, most: int | None = None) -> list[str]:
+    return textwrap.wrap(
+        printable(text),
+        _WIDTH,
+        initial_indent=" " * indent,
+        subsequent_indent=" " * (indent + 2),
+        break_on_hyphens=False,
+        max_lines=most,
+        placeholder=" ...",
     )

@@ -1,7 +1,9 @@
+import operator
 import os
 import shutil
 
 import attrs
+import markupsafe
 import pytest
 from selenium import webdriver
 from support import missing, random_graph, scalar
@@ -28,7 +30,10 @@ def browser():
         yield opened
 
 
-def test_the_page_in_a_browser(browser, tmp_path):
+@pytest.mark.usefixtures("measured")
+def test_the_page_in_a_browser(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr("proptest.budgets.table.WORK", 2e5)
+
     def crashes(graph, p, rng):
         with graph.phase(MARKUP):
             graph.degree(0)
@@ -41,10 +46,18 @@ def test_the_page_in_a_browser(browser, tmp_path):
     )
     report = proptest.audit(["connectivity", hostile], seed=0, effort=0.05)
     report.save(tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text()
+    (tmp_path / "plain.html").write_text(page.replace(markupsafe.escape(MARKUP), "my_tester"))
     for width in 1280, 360:
         size = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+        browser.get((tmp_path / "plain.html").as_uri())
+        bottom = "return document.querySelector(arguments[0]).getBoundingClientRect().bottom"
+        assert browser.execute_script(bottom, ".violation img") < 720
+        assert browser.execute_script(bottom, ".verdicts") < 720
         browser.get((tmp_path / "page.html").as_uri())
+        assert not browser.find_element("css selector", ".audit table").is_displayed()
+        browser.execute_script("document.querySelectorAll('details').forEach(x => x.open = true)")
         assert browser.execute_script("return document.documentElement.scrollWidth") <= width
 
     def texts(selector):
@@ -63,13 +76,19 @@ def test_the_page_in_a_browser(browser, tmp_path):
     }
     assert not texts("script")
     assert not browser.get_log("browser")
-    assert texts(".comparison th a") == ["connectivity", MARKUP]
-    assert texts("h2 .badge") == ["no violation found", "violated"]
-    assert MARKUP in texts(".bars th")
+    assert texts(".verdicts a") == ["connectivity", MARKUP]
+    assert texts(".verdicts .badge")[1] == "violated"
+    assert f"{MARKUP} 100%" in texts(".audit td")
     assert MARKUP in texts(".message")[0]
     assert texts("pre") == [violation.replay for violation in report.violations]
     assert texts("h3").count("Not tested") == 2
-    assert "past-the-cap" in texts(".reach td")
+    assert report.audits[0].reach[0].family in texts(".audit td")
+
+    def places(mark):
+        return [x.rect["x"] for x in browser.find_elements("css selector", f".track .{mark}")]
+
+    assert len(places("median")) == sum(len(x.costs) for x in report.audits)
+    assert all(map(operator.lt, places("median"), places("bound")))
 
 
 @pytest.mark.parametrize("n", [50, 10**6])

@@ -72,7 +72,7 @@ def test_the_audit_sets_the_mean_beside_its_bound():
     assert audit.outcome == PASSED
     assert [x.name for x in audit.checks][:2] == ["expected-cost", "model"]
     assert 0.3 < audit.mean_costs[0].mean / audit.mean_costs[0].expected < 1.5
-    assert "against an expected bound of" in " ".join(repr(report).split())
+    assert "against an expected bound of" in " ".join(report.to_text(verbose=True).split())
     assert "Measured mean" in report.to_html()
     assert proptest.Report.from_json(report.to_json()) == report
 
