@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
 from oracles.oracle import Oracle
-from proptest.budgets.runs import Runs
+from proptest.budgets.runs import Runs, Unsuited
 from proptest.core.declaration import Algorithm
 from proptest.core.fitting import needs_weights
 from proptest.instances.instance import Instance
@@ -44,10 +45,12 @@ class Cases:
         at `run_eps`. `sizes` may set n, d and max_weight."""
         given = {k: x for k, x in self.pinned.items() if k != "eps"}
         sources = {self.graph.name: self.graph} if self.graph else self._made(eps, sizes or {})
-        return {
-            name: Runs(self.algorithm, name, source, run_eps or eps, given, first_seed)
-            for name, source in sources.items()
-        }
+        found = {}
+        for name, source in sources.items():
+            # A pinned option may not suit every ε or size. Such a case does not exist.
+            with contextlib.suppress(Unsuited):
+                found[name] = Runs(self.algorithm, name, source, run_eps or eps, given, first_seed)
+        return found
 
     def _made(self, eps: float, sizes: Mapping[str, int]) -> Mapping[str, Instance | Oracle]:
         algorithm, given = self.algorithm, self.pinned

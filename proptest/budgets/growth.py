@@ -111,7 +111,7 @@ def _series(
 ) -> tuple[list[_Point], str, float]:
     """The points in rising order, why there are no more, and the work that they took."""
     points: list[_Point] = []
-    why, spent = "the reference case does not vary it tenfold", 0.0
+    why, spent = "the case cannot be run over a tenfold range of it", 0.0
     for index in range(len(_SERIES[variable][1])):
         runs = None if clock.late else _at(cases, variable, index).get(name)
         value = None if runs is None or not runs.open else _value(variable, runs)

@@ -38,6 +38,10 @@ _PATIENCE = 10  # The seconds that one run may go without a query.
 _LONGEST_FAILURE = 300
 
 
+class Unsuited(Exception):
+    """The algorithm's options do not allow this input or this ε."""
+
+
 @attrs.define
 class Clock:
     """The net for a plug-in that thinks much longer than it asks, or for a slow backend."""
@@ -77,7 +81,10 @@ class Runs:
         # A read would hide what sampling costs. On the user's graph it is what they would pay.
         self._fallback = bool(options.pop("fallback", not self.instance))
         delta = options.pop("delta", None)
-        self._p = parameters_for(algorithm, self.oracle.facts, eps, delta, options)
+        try:
+            self._p = parameters_for(algorithm, self.oracle.facts, eps, delta, options)
+        except InputError as error:
+            raise Unsuited from error
         self.full_read = full_read(reads(algorithm), self.oracle.facts)
         self.declared = self.expected = math.inf
         self.note = self.failure = ""
@@ -168,7 +175,7 @@ class Runs:
         return Run(self.algorithm, self.oracle, self._p, seed, fallback=self._fallback)
 
     def _pulse(self) -> object:
-        return (meter := self._meter) and (id(meter), len(meter.sizes))
+        return (meter := self._meter) and (self.work, len(meter.sizes))
 
     def _attempt(self, seed: int, work: float, clock: Clock) -> _Outcome | None:
         """A budget would change an algorithm that fits itself to it, so the meter is watched."""

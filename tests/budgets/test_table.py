@@ -59,6 +59,13 @@ def test_an_overrun_is_kept_with_its_seed():
         proptest.run(sloppy, GRAPH, eps=0.1, seed=seed)
 
 
+def test_a_case_that_a_pinned_option_rules_out_is_left_out():
+    close = proptest.Option(default=0.01, valid=lambda x, p: x < p.eps)
+    tolerant = priced(lambda p, rng: 5, options={"close": close})
+    assert [x.eps for x in costs(tolerant, GRAPH, close=0.1)] == [0.25]
+    assert "tenfold" in grown(tolerant, GRAPH, close=0.1)[1]["1/ε"]
+
+
 def grown(algorithm, graph=None, **pinned):
     found, missing = growth.growth(Cases(algorithm, pinned, graph), 1, Clock(math.inf))
     return {x.variable: x for x in found}, missing
