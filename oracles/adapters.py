@@ -14,7 +14,7 @@ from oracles.protocol import Labels
 from oracles.wording import counted, left_out, some
 
 
-def from_scipy(matrix: Any) -> Oracle:
+def from_scipy(matrix: Any, *, directed: bool = False) -> Oracle:
     """The graph whose weighted edges are a square sparse matrix's stored entries.
 
     Repeated entries are summed. The diagonal is then dropped, and an entry and its mirror image
@@ -23,16 +23,18 @@ def from_scipy(matrix: Any) -> Oracle:
 
     Args:
         matrix: A SciPy sparse array or matrix, in any format.
+        directed: Whether the entry in row u and column v is an arc from u to v. Then the diagonal
+            stays, as loops.
 
     Examples:
         >>> from scipy.sparse import csr_array
         >>> from_scipy(csr_array([[0, 2.5], [0, 0]])).weighted_neighbor(1, 0)
         (0, 2.5)
     """
-    return warned(*matrix_graph(matrix))
+    return warned(*matrix_graph(matrix, directed))
 
 
-def matrix_graph(matrix: Any) -> tuple[Oracle, list[str]]:
+def matrix_graph(matrix: Any, directed: bool) -> tuple[Oracle, list[str]]:
     """The graph, and what its user should be told."""
     _expect(matrix, "tocoo", "from_scipy takes a SciPy sparse matrix, such as csr_array(dense)")
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -43,28 +45,32 @@ def matrix_graph(matrix: Any) -> tuple[Oracle, list[str]]:
         entries.sum_duplicates()  # That is what repeated entries mean to SciPy.
     if matrix.format == "bsr":  # Zeros that pad a block were never entries.
         entries.eliminate_zeros()
-    oracle = from_edges(entries.row, entries.col, entries.data, n=matrix.shape[0])
-    notes, proper = [], entries.row != entries.col
+    oracle = from_edges(
+        entries.row, entries.col, entries.data, n=matrix.shape[0], directed=directed
+    )
+    notes, proper = [], (entries.row != entries.col) | directed
     if zeros := int(np.count_nonzero(proper & (entries.data == 0))):
         notes.append(
             f"took {counted(zeros, 'stored zero')} as edges of weight 0; "
             "the matrix's eliminate_zeros() removes them"
         )
     one_way = 2 * (oracle.edge_count or 0) - int(proper.sum())
-    if odd := one_way or (entries != entries.T).nnz:
+    if not directed and (odd := one_way or (entries != entries.T).nnz):
         differing = counted(odd, "entry has", "entries have")
         notes.append(f"the matrix is not symmetric ({differing} no equal mirror image): {DIRECTED}")
     return oracle, notes
 
 
-def from_networkx(graph: Any, *, weight: str | None = "weight") -> Oracle:
-    """A NetworkX graph of any class, read as simple and undirected. Nodes become labels.
+def from_networkx(graph: Any, *, weight: str | None = "weight", directed: bool = False) -> Oracle:
+    """A NetworkX graph of any class, read as simple and by default undirected. Nodes become labels.
 
     Args:
         graph: The graph, which is copied. Its nodes are numbered in rising order if all are
             integers, and otherwise in the graph's own order.
         weight: The edge attribute that holds the weights. None ignores weights, and so does the
             default if no edge has it.
+        directed: Whether to keep the arcs' direction, and loops. Each edge of an undirected graph
+            is then an arc each way.
 
     Examples:
         >>> import networkx as nx
@@ -80,37 +86,42 @@ def from_networkx(graph: Any, *, weight: str | None = "weight") -> Oracle:
     pairs = [(index[u], index[v]) for u, v, _ in edges]
     values = [data.get(weight) for _, _, data in edges]
     weights, notes = _weights(values, weight, (key for _, _, data in edges for key in data))
-    return _labelled(len(labels), pairs, weights, labels, graph.is_directed(), notes)
+    oracle = _built(len(labels), pairs, weights, graph.is_directed(), directed)
+    return _described(oracle, labels, notes)
 
 
-def from_igraph(graph: Any, *, weight: str | None = "weight") -> Oracle:
-    """An igraph graph, read as simple and undirected. Vertex names become labels.
+def from_igraph(graph: Any, *, weight: str | None = "weight", directed: bool = False) -> Oracle:
+    """An igraph graph, read as simple and by default undirected. Vertex names become labels.
 
     Args:
         graph: An `igraph.Graph`, which is copied.
         weight: The edge attribute that holds the weights. None ignores weights, and so does the
             default if no edge has it.
+        directed: Whether to keep the arcs' direction, and loops. Each edge of an undirected graph
+            is then an arc each way.
     """
     _expect(graph, "get_edgelist", "from_igraph takes an igraph.Graph")
     values = graph.es[weight] if weight in graph.es.attributes() else [None] * graph.ecount()
     labels = graph.vs["name"] if "name" in graph.vs.attributes() else None
     weights, notes = _weights(values, weight, graph.es.attributes())
-    pairs = graph.get_edgelist()
-    return _labelled(graph.vcount(), pairs, weights, labels, graph.is_directed(), notes)
+    oracle = _built(graph.vcount(), graph.get_edgelist(), weights, graph.is_directed(), directed)
+    return _described(oracle, labels, notes)
 
 
-def from_networkit(graph: Any) -> Oracle:
-    """A NetworKit graph, read as simple and undirected. Node ids, gaps and all, become labels.
+def from_networkit(graph: Any, *, directed: bool = False) -> Oracle:
+    """A NetworKit graph, read as simple and by default undirected. Its node ids become labels.
 
     Args:
         graph: A `networkit.Graph`, which is copied, with its weights if it is weighted.
+        directed: Whether to keep the arcs' direction, and loops. Each edge of an undirected graph
+            is then an arc each way.
     """
     _expect(graph, "iterEdgesWeights", "from_networkit takes a networkit.Graph")
     nodes = np.fromiter(graph.iterNodes(), np.int64, graph.numberOfNodes())
     edges = np.fromiter(graph.iterEdgesWeights(), [("u", "i8"), ("v", "i8"), ("w", "f8")])
     pairs = np.column_stack([nodes.searchsorted(edges["u"]), nodes.searchsorted(edges["v"])])
     weights = edges["w"] if graph.isWeighted() else None
-    return _labelled(len(nodes), pairs, weights, nodes, graph.isDirected(), [])
+    return _described(_built(len(nodes), pairs, weights, graph.isDirected(), directed), nodes, [])
 
 
 def _expect(given: object, method: str, wanted: str) -> None:
@@ -136,10 +147,16 @@ def _weights(
     )
 
 
-def _labelled(
-    n: int, pairs: Any, weights: Any, labels: Labels | None, arcs: bool, notes: list[str]
-) -> Oracle:
+def _built(n: int, pairs: Any, weights: Any, has_arcs: bool, directed: bool) -> Oracle:
     ends = np.asarray(pairs, dtype=np.int64).reshape(-1, 2)
-    oracle = from_edges(ends[:, 0], ends[:, 1], weights, n=n)
-    oracle.labels, oracle.notes = labels, (*notes, *oracle.notes)
-    return warned(oracle, [DIRECTED] * arcs)
+    if directed and not has_arcs:
+        back = np.flatnonzero(ends[:, 0] != ends[:, 1])
+        ends = np.concatenate([ends, ends[back, ::-1]])
+        weights = None if weights is None else [*weights, *(weights[k] for k in back.tolist())]
+    oracle = from_edges(ends[:, 0], ends[:, 1], weights, n=n, directed=directed)
+    return warned(oracle, [DIRECTED] if has_arcs and not directed else [])
+
+
+def _described(oracle: Oracle, labels: Labels | None, notes: list[str]) -> Oracle:
+    oracle.labels, oracle.notes = labels, (*oracle.notes, *notes)
+    return oracle

@@ -1,4 +1,4 @@
-"""From a bag of arcs to a simple undirected graph with ascending lists."""
+"""From a bag of arcs to a simple graph with ascending lists."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from oracles.threads import THREADS, for_each, in_threads
 from oracles.wording import counted
 
 Ends = NDArray[np.signedinteger[Any]]
-DIRECTED = "read its directed arcs as undirected edges"
+DIRECTED = "read its directed arcs as undirected edges; directed=True (--directed) keeps them"
 _BLOCK = 2**20
 _PER_VERTEX = 32
 
@@ -31,6 +31,7 @@ def from_edges(
     n: int | None = None,
     *,
     relabel: bool = False,
+    directed: bool = False,
 ) -> Oracle:
     """The graph with an edge between each ``u[k]`` and ``v[k]``, on vertices ``0..n-1``.
 
@@ -47,6 +48,8 @@ def from_edges(
             0 or leave wide gaps. Leave it out with texts or `relabel`.
         relabel: Whether the vertices are only the ids that occur. These become labels, and are
             numbered in rising order.
+        directed: Whether each edge is an arc from `u` to `v`. Then loops stay, and only repeated
+            arcs merge.
 
     Examples:
         >>> from_edges([0, 1, 2], [1, 0, 2], n=4)
@@ -66,15 +69,16 @@ def from_edges(
         cause = "text labels" if texts else "relabel=True"
         raise InputError(f"With {cause} the vertices are those that occur. Leave out n.")
     if texts or (relabel and _top(first, second) >= 2**63):
-        return _from_texts(first, second, checked)
+        return _from_texts(first, second, checked, directed)
     if relabel:
         both = np.concatenate([first, second], dtype=np.int64, casting="unsafe")
         labels, ids = np.unique(both, return_inverse=True)
-        return assemble(len(labels), ids[: len(first)], ids[len(first) :], checked, labels=labels)
+        first, second = ids.reshape(2, len(first))
+        return assemble(len(labels), first, second, checked, directed, labels=labels)
     count = _vertex_count(first, second, n)
     first, second = first.astype(np.int32), second.astype(np.int32)
     doubt = given.unused_ids(count, first, second) if n is None else None
-    return warned(assemble(count, first, second, checked), [doubt] if doubt else [])
+    return warned(assemble(count, first, second, checked, directed), [doubt] if doubt else [])
 
 
 def _top(u: Ends, v: Ends) -> int:
@@ -106,7 +110,7 @@ def warned(oracle: Oracle, notes: Iterable[str]) -> Oracle:
     return oracle
 
 
-def _from_texts(u: NDArray[Any], v: NDArray[Any], weights: Floats | None) -> Oracle:
+def _from_texts(u: NDArray[Any], v: NDArray[Any], weights: Floats | None, directed: bool) -> Oracle:
     texts = [
         naming.plain(str(x)) for pair in zip(u.tolist(), v.tolist(), strict=True) for x in pair
     ]
@@ -117,9 +121,10 @@ def _from_texts(u: NDArray[Any], v: NDArray[Any], weights: Floats | None) -> Ora
     ends = np.array(ids, np.int32).reshape(-1, 2)
     whole, labels = ends.min(axis=1) >= 0, list(numbers)[1:]
     kept = None if weights is None else weights[whole]
-    return assemble(
-        len(labels), ends[whole, 0], ends[whole, 1], kept, labels=labels, notes=tuple(notes)
-    )
+    if lacking := len(whole) - int(whole.sum()):
+        notes.append(f"made no edge of {counted(lacking, 'row')} with a missing end")
+    graph = assemble(len(labels), ends[whole, 0], ends[whole, 1], kept, directed, labels=labels)
+    return warned(graph, notes)
 
 
 def check_room(n: int, subject: str, limit: float | None = None) -> None:
@@ -142,6 +147,7 @@ def assemble(
     u: Ends,
     v: Ends,
     weights: Floats | None,
+    directed: bool = False,
     *,
     labels: Labels | None = None,
     name: str = "the graph",
@@ -149,25 +155,28 @@ def assemble(
 ) -> Oracle:
     """Build an oracle from checked arcs, noting what had to be dropped or merged."""
     proper = u != v
-    loops = len(u) - int(proper.sum())
+    loops = 0 if directed else len(u) - int(proper.sum())
     if loops:
         u, v, weights = u[proper], v[proper], None if weights is None else weights[proper]
-    graph = simple_graph(n, u, v, weights)
-    notes += tuple(tidying_notes(loops, len(u) - graph.edge_count, weights is not None))
+    graph = simple_graph(n, u, v, weights, directed)
+    notes += tuple(tidying_notes(loops, len(u) - graph.edge_count, weights is not None, directed))
     return Oracle(ArrayBackend(graph), labels=labels, name=name, notes=notes)
 
 
-def tidying_notes(loops: int, merged: int, weighted: bool) -> Iterator[str]:
+def tidying_notes(loops: int, merged: int, weighted: bool, directed: bool = False) -> Iterator[str]:
     if loops:
         yield f"dropped {counted(loops, 'loop')}; a loop's vertex stays"
     if merged:
         how = ", keeping the smallest weight" if weighted else ""
-        yield f"merged {counted(merged, 'repeated or reverse arc')}{how}"
+        noun = "repeated arc" if directed else "repeated or reverse arc"
+        yield f"merged {counted(merged, noun)}{how}"
 
 
-def simple_graph(n: int, u: Ends, v: Ends, weights: Floats | None = None) -> Adjacency:
-    """Sort both directions of every loop-free arc as one 64-bit key, and drop the repeats."""
-    keys = _keys(u, v)
+def simple_graph(
+    n: int, u: Ends, v: Ends, weights: Floats | None = None, directed: bool = False
+) -> Adjacency:
+    """Sort every arc as one 64-bit key, and drop the repeats. An edge, never a loop, is two."""
+    keys = _keys(u, v, 1 if directed else 2)
     if weights is not None:
         weights = weights.take(keys.argsort(), mode="wrap")
     _sort(keys)
@@ -178,22 +187,21 @@ def simple_graph(n: int, u: Ends, v: Ends, weights: Floats | None = None) -> Adj
             weights = np.minimum.reduceat(weights, np.flatnonzero(first))
         keys = _compact(keys, first)
     del first
-    graph = Adjacency(*_lists(n, keys), weights)
+    graph = Adjacency(*_lists(n, keys), weights, directed)
     for array in graph.offsets, graph.targets, graph.weights:
         if array is not None:
             array.flags.writeable = False
     return graph
 
 
-def _keys(u: Ends, v: Ends) -> NDArray[Any]:
-    """All arcs, then all their reverses, with the source in a key's high half."""
-    halves = np.empty((2, len(u), 2), "<i4")
+def _keys(u: Ends, v: Ends, ways: int) -> NDArray[Any]:
+    """All arcs, and for two ways then all their reverses, with the source in a key's high half."""
+    halves = np.empty((ways, len(u), 2), "<i4")
 
     def fill(start: int) -> None:
         span = slice(start, start + _BLOCK)
-        forward, backward = halves[:, span]
-        forward[:, 1] = backward[:, 0] = u[span]
-        forward[:, 0] = backward[:, 1] = v[span]
+        for half, (tails, heads) in zip(halves[:, span], ((u, v), (v, u)), strict=False):
+            half[:, 1], half[:, 0] = tails[span], heads[span]
 
     for_each(fill, range(0, len(u), _BLOCK))
     return halves.view("<i8").ravel()

@@ -37,30 +37,37 @@ def load(
     two_mode: bool = False,
     member: str | None = None,
     limits: Mapping[str, float] | None = None,
+    quotes: bool | None = None,
+    directed: bool = False,
 ) -> Oracle:
-    """The graph in a file, a store or a database, read as simple and undirected.
+    """The graph in a file, a store or a database, read as simple and, by default, undirected.
 
     The options settle what the content leaves open, and most files need none. What was done to the
     data is in the oracle's `notes`, and is logged to "oracles".
 
     Args:
         source: A path, or a ``sqlite://`` or ``postgresql://`` URL. A file may be compressed or in
-            an archive.
+            an archive, and a folder may hold a table in parts.
         format: The format's name, such as "edgelist", "metis" or "mtx". By default the content
             decides.
         columns: A table's two ends and optionally its weight, by header or counting from 1. It is a
             sequence, or a text such as "2,3,4".
         header: Whether a table's first row names its columns.
-        delimiter: What separates a table's cells.
+        delimiter: What separates a table's cells, or "mixed" if that differs from line to line.
         decimal: The decimal mark, "." or ",".
         comments: The characters that each start a comment line, "#%" by default.
         encoding: The text's encoding, by a name that Python knows.
-        lenient: Whether to accept a file that contradicts its own header's counts.
+        lenient: Whether to skip rows that lack an end, and to accept a file that contradicts its
+            own header's counts. A note says how many.
         progress: A function that is called with the bytes done and the bytes in all.
         two_mode: Whether the two ends are two kinds of thing, whose ids must be kept apart.
-        member: The file in an archive, or the sheet in a workbook.
+        member: The file in an archive or a folder, a pattern such as "part-*" for several parts, or
+            the sheet in a workbook.
         limits: Other values for the limits on input, by name: "memory", "expansion", "line",
             "cells", "nesting", "dot" or "subgraphs".
+        quotes: Whether double quotes enclose a table's cells, or are characters like any other.
+        directed: Whether to keep the direction, from each edge's first end to its second. Repeated
+            arcs merge and loops stay. An edge that the file calls undirected is an arc each way.
 
     Examples:
         >>> import pathlib, tempfile
@@ -74,6 +81,8 @@ def load(
     stored = path is not None and format in (None, "store") and store.recognises(path)
     if two_mode and (in_database or stored):
         raise InputError("--two-mode is for files. A store or a database has one kind of vertex.")
+    if directed and (in_database or stored):
+        raise InputError("This graph was saved as undirected. Leave out --directed.")
     if path is None or in_database:
         given = {} if columns is None else {"columns": columns}
         return _announced(_sql("reading").open_table(path or source, given))
@@ -84,7 +93,18 @@ def load(
     from oracles.files.source import Options
 
     text = header, delimiter, decimal, comments, encoding
-    options = Options(columns, *text, lenient, progress, two_mode, member, Limits.given(limits))
+    within = Limits.given(limits)
+    options = Options(
+        columns,
+        *text,
+        lenient,
+        progress,
+        two_mode,
+        member,
+        within,
+        quotes=quotes,
+        directed=directed,
+    )
     return _announced(read_from(read_graph(path, format, options), path))
 
 
@@ -101,6 +121,7 @@ def load_points(
     metric: str = "euclidean",
     member: str | None = None,
     limits: Mapping[str, float] | None = None,
+    quotes: bool | None = None,
 ) -> Oracle:
     """The metric in a .npy or CSV file.
 
@@ -117,6 +138,7 @@ def load_points(
         metric: For coordinates, "euclidean", "manhattan" or "chebyshev".
         member: The file in an archive.
         limits: Other values for the limits on input, as for `load`.
+        quotes: Whether double quotes enclose cells, or are characters like any other.
 
     Examples:
         >>> import pathlib, tempfile
@@ -132,7 +154,7 @@ def load_points(
     if is_url(source):
         raise InputError("Points are read from a .npy or CSV file, not from a database.")
     text = header, delimiter, decimal, comments, encoding
-    options = Options(columns, *text, member=member, limits=Limits.given(limits))
+    options = Options(columns, *text, member=member, limits=Limits.given(limits), quotes=quotes)
     path = _path(source)
     return _announced(read_from(read_points(path, format, metric, options), path))
 

@@ -7,6 +7,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Container, Iterable
 
+from oracles.wording import counted
+
 # Stands for an end that is known to be missing. No file can hold it, as none may hold a NUL.
 NO_END = "\0"
 
@@ -67,7 +69,8 @@ def renamed(
         occurring = present(list(numbers.values()))
         numbers = {k: x for k, x in numbers.items() if ("." in k or "+" in k) and x in occurring}
     for label in sorted(numbers)[:1]:
-        note(f"read labels such as {label!r} as whole numbers, here {numbers[label]}")
+        some = counted(len(numbers), "label")
+        note(f"read {some} as whole numbers, such as {label!r} as {numbers[label]}")
     for label in missing:
         if numeric or label in NEVER_NAMES:
             numbers[label] = NO_END

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -22,6 +23,7 @@ from oracles.protocol import Ints, Labels
 from oracles.threads import for_each, in_threads
 
 SIDES = "left", "right"
+_FIRST_ARCS, _BATCH = 200, 2**16
 
 
 @attrs.frozen
@@ -36,33 +38,82 @@ class Arcs:
     """Ends are whole numbers until a label that is not one turns them all into texts.
 
     With `two_mode`, a label in the first column and the same in the second are two vertices.
+    `listed` counts what the file gave, and `count` what is held. `first_ends` are some labels.
     """
 
     def __init__(self, source: Source, two_mode: bool) -> None:
-        self.count, self.has_names = 0, False
+        self.count, self.listed, self.has_names = 0, 0, False
+        self.first_ends: set[str] = set()
+        self._lone, self._has_weights = 0, False
         self._source, self._two_mode = source, two_mode
 
     @staticmethod
     def of(source: Source, two_mode: bool = False) -> Arcs:
         """In memory, or on disk where the options say so."""
-        arcs: Arcs = (source.options.spill or HeldArcs)(source, two_mode)
+        spill = None if source.options.directed else source.options.spill
+        arcs: Arcs = (spill or HeldArcs)(source, two_mode)
         return arcs
 
-    def add(self, u: Any, v: Any, weights: Any = None) -> None:
-        """Add arcs between whole numbers."""
+    def add(self, u: Any, v: Any, weights: Any = None, *, mutual: Any = False) -> None:
+        """Add arcs between whole numbers. `mutual` tells which, or whether all, are undirected."""
+        self._listing(u, v, weights)
+        self._put(u, v, weights)
+        if (back := self._reversed(u, v, weights, mutual, np.int64)) is not None:
+            self._put(*back)
+
+    def add_texts(
+        self, u: Sequence[str], v: Sequence[str], weights: Any = None, *, mutual: Any = False
+    ) -> None:
+        """An arc to a missing end only declares the other, and its weight may be NaN."""
+        self._listing(u, v, weights)
+        self._put_texts(u, v, weights)
+        if (back := self._reversed(u, v, weights, mutual, object)) is not None:
+            self._put_texts(back[0].tolist(), back[1].tolist(), back[2])
+
+    def declare(self, labels: Iterable[str]) -> int:
+        """Add vertices after the last arc, and return how many were given."""
+        before, rest = self.count, iter(labels)
+        while batch := list(itertools.islice(rest, _BATCH)):
+            weights = [math.nan] * len(batch) if self._has_weights else None
+            self._put_texts(batch, [naming.NO_END] * len(batch), weights)
+        return self.count - before
+
+    def _listing(self, u: Any, v: Any, weights: Any) -> None:
+        if (room := _FIRST_ARCS - self.listed) > 0:
+            self.first_ends.update(naming.plain(str(x)) for x in (*u[:room], *v[:room]))
+        self.listed += len(u)
+        self._has_weights |= weights is not None
+
+    def _reversed(self, u: Any, v: Any, weights: Any, mutual: Any, kind: type) -> Any:
+        """In a directed graph, an undirected edge is an arc each way."""
+        if not self._source.options.directed or self._two_mode or not np.any(mutual):
+            return None
+        u, v = np.asarray(u, kind), np.asarray(v, kind)
+        back = (u != v) & mutual
+        self._source.notes.tally(
+            "read {} as an arc each way", "undirected edge", None, int(back.sum())
+        )
+        return v[back], u[back], None if weights is None else np.asarray(weights)[back]
+
+    def _put(self, u: Any, v: Any, weights: Any) -> None:
+        u, v = np.asarray(u, np.int64), np.asarray(v, np.int64)
         if self.has_names:
-            self.add_texts(list(map(str, u.tolist())), list(map(str, v.tolist())), weights)
+            self._put_texts(list(map(str, u.tolist())), list(map(str, v.tolist())), weights)
         elif len(u):
             self._count(len(u), weights)
-            self._add_numbers(np.asarray(u, np.int64), np.asarray(v, np.int64), weights)
+            self._add_numbers(u, v, weights)
 
-    def add_texts(self, u: Sequence[str], v: Sequence[str], weights: Any = None) -> None:
-        """An arc to a missing end only declares the other, and its weight may be NaN."""
+    def _put_texts(self, u: Sequence[str], v: Sequence[str], weights: Any) -> None:
         if not self.has_names and (numbers := as_integers([*u, *v])) is not None:
-            self.add(numbers[: len(u)], numbers[len(u) :], weights)
+            self._put(numbers[: len(u)], numbers[len(u) :], weights)
         elif u:
             self._count(len(u), weights)
             first, second = ([naming.plain(str(x)) for x in ends] for ends in (u, v))
+            if (ends := first + second) != [*u, *v]:
+                changed = sum(map(str.__ne__, ends, [*u, *v]))
+                self._source.notes.tally("normalised accents or spaces in {}", "end", None, changed)
+            if naming.NO_END in ends:
+                self._lone += sum(naming.NO_END in pair for pair in zip(u, v, strict=True))
             self._add_names(first, second, weights)
             self.has_names = True
 
@@ -95,6 +146,12 @@ class Arcs:
     def _count(self, more: int, weights: Any) -> None:
         self.count += more
         self._source.check_edges(self.count, None, PER_EDGE * (1 + (weights is not None)))
+
+    def _note_open(self, count: int) -> None:
+        """So many of the arcs held lack an end, with those that only declare a vertex."""
+        self._source.notes.tally(
+            "made no edge of {} with a missing end", "row", None, count - self._lone
+        )
 
     def _partly_weighted(self) -> InputError:
         return self._source.error(
@@ -168,6 +225,7 @@ class HeldArcs(Arcs):
             self._u[k], self._v[k] = u[whole], v[whole]
             if len(self._weights) == len(self._u):
                 self._weights[k] = self._weights[k][whole]
+        self._note_open(self.count - sum(map(len, self._u)))
 
     def remap(self, numbers: NDArray[Any]) -> None:
         table = numbers.astype(np.int32, copy=False)
@@ -180,9 +238,8 @@ class HeldArcs(Arcs):
         u, v = _joined(self._u, np.int32), _joined(self._v, np.int32)
         if weights is not None and (len(weights) != len(u) or np.isnan(weights).any()):
             raise self._partly_weighted()
-        return assemble(
-            n, u, v, weights, labels=labels, name=source.name, notes=tuple(source.notes)
-        )
+        notes, directed = tuple(source.notes), source.options.directed
+        return assemble(n, u, v, weights, directed, labels=labels, name=source.name, notes=notes)
 
     def _add_numbers(self, u: Ints, v: Ints, weights: Any) -> None:
         for parts, ends in (self._u, u), (self._v, v):
@@ -238,6 +295,13 @@ def vertex_from_one(source: Source, text: str, n: int, line: int) -> int:
             line, f"vertex {text} is outside 1..{n}, the range its header declares. Mend either."
         )
     return int(text) - 1
+
+
+def imbalance(u: Any, v: Any) -> int:
+    """Sums to 0 modulo 2**64 over a file whose every arc has its reverse, and rarely otherwise."""
+    a, b = np.array(u, np.uint64), np.array(v, np.uint64)
+    there, back = ((x << 32 | y) * 0x9E3779B97F4A7C15 for x, y in ((a, b), (b, a)))
+    return int(((there ^ there >> 29) ** 3 - (back ^ back >> 29) ** 3).sum())
 
 
 def from_one(n: int) -> Labels:

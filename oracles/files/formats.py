@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
+import itertools
+import pickletools
 import re
+import warnings
 from collections.abc import Callable
 from typing import NoReturn
 
@@ -18,10 +22,12 @@ from oracles.files.readers import (
     excel,
     gml,
     graph6,
+    json_lines,
     lists,
     matrix,
     metis,
     node_link,
+    ogb,
     pajek,
     xml,
 )
@@ -30,6 +36,8 @@ from oracles.oracle import Oracle
 
 Reader = Callable[[Source], Oracle]
 Test = Callable[[Head], object]
+
+_PICKLE_STEPS = 24
 
 
 @attrs.frozen
@@ -71,6 +79,18 @@ def _zipped(name: str) -> Test:
     return lambda head: head.source.packed.zip_format == name
 
 
+def _is_pickle(head: Head) -> bool:
+    """The old protocols have no mark, so their operations are listed, which runs none of them."""
+    names: list[str] = []
+    with contextlib.suppress(ValueError), warnings.catch_warnings(action="ignore"):
+        for operation, _, _ in itertools.islice(pickletools.genops(head.start), _PICKLE_STEPS):
+            names.append(operation.name)
+    whole = len(names) == _PICKLE_STEPS or (names[-1:] == ["STOP"] and head.start.endswith(b"."))
+    return bool(
+        re.match(rb"\x80[\x02-\x05]", head.start) or (whole and {"PUT", "BINPUT"} & {*names})
+    )
+
+
 def _is_lgl(head: Head) -> bool:
     """`# name` opens a vertex, and each line under it is a neighbour with an optional weight."""
     opening = [line for line in head.lines if re.fullmatch(r"# \S+", line)]
@@ -108,18 +128,20 @@ FORMATS = [
     ),
     _refused("compressed with Zstandard", _magic(b"\x28\xb5\x2f\xfd"), "Unpack it first"),
     _refused("a 7z or RAR archive", _magic(b"7z\xbc\xaf", b"Rar!\x1a"), "Unpack it first"),
-    _refused("a pickle, which is never opened", _magic(b"\x80\x04\x95", b"\x80\x05\x95")),
+    _refused("a pickle, which is never opened", _is_pickle),
     _refused("a Git LFS pointer", _magic(b"version https://git-lfs"), "Run `git lfs pull`"),
     _unread("a PDF", _magic(b"%PDF-")),
     _unread("a MATLAB or HDF5 file", _magic(b"MATLAB 5.0", b"MATLAB 7.3", b"\x89HDF")),
     _unread("an Arrow or Feather file", _magic(b"ARROW1\0")),
     _unread("R's own format", _magic(b"RDX2\n", b"RDX3\n", b"X\n\0\0")),
+    Format("ogb", ogb.recognises, ogb.read_ogb),
     Format("mtx", coordinate.is_matrix_market, coordinate.read_matrix_market, two_mode=True),
     Format("gexf", xml.is_gexf, xml.read_gexf),
     Format("graphml", xml.is_xml, xml.read_graphml),
     Format("pajek", lambda head: head.has_line(r"(?i)\*(network|vertices)\b"), pajek.read_pajek),
     Format("gml", _starts(r'(?i)(\w+\s+("[^"]*"|[\d.]+)\s+)*graph\s*\['), gml.read_gml),
     Format("dot", dot.recognises, dot.read_dot),
+    Format("jsonl", json_lines.recognises, json_lines.read_json_lines, two_mode=True),
     Format("json node-link", _starts(r'\{\s*"|\[\s*[\[{]', ".json"), node_link.read_node_link),
     Format("dimacs pace", coordinate.is_dimacs, coordinate.read_dimacs),
     Format("graph6 sparse6", graph6.recognises, graph6.read_graph6),
@@ -143,5 +165,11 @@ FORMATS = [
     Format("matrix", matrix.recognises, matrix.read_matrix, two_mode=True),
     Format("", lists.is_ragged, lists.read_adjacency_lists),
     # Any other table must show by its header or its columns that it holds edges.
-    Format("edgelist csv tsv snap konect", lambda head: True, edge_list.read_edge_list, True),
+    Format(
+        "edgelist csv tsv snap konect",
+        lambda head: True,
+        edge_list.read_edge_list,
+        True,
+        lists.try_edge_list,
+    ),
 ]

@@ -26,8 +26,8 @@ class Limits:
     line: float = 2**27
     cells: float = 2**20
     nesting: float = 100
-    dot: float = 2**22
-    subgraphs: float = 4
+    dot: float = 2**25
+    subgraphs: float = 100
 
     @classmethod
     def given(cls, changes: Mapping[str, float] | None) -> Limits:

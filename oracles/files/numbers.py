@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import math
 import re
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from oracles.errors import InputError
 from oracles.files.source import Source, shown
+from oracles.files.weighing import Reading
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _ANY = re.compile(
@@ -97,11 +99,14 @@ def has_padded_numbers(block: str) -> bool:
 
 
 class Decimals:
-    """Reads one file's numbers. The first that shows its decimal mark settles it for all."""
+    """Reads one file's numbers. The first that shows its decimal mark settles it for all.
 
-    def __init__(self, source: Source, noun: str = "weight") -> None:
+    `without` are the options that leave these numbers out, if any do.
+    """
+
+    def __init__(self, source: Source, noun: str = "weight", without: str = "") -> None:
         self.mark, self._source, self._noun = source.options.decimal, source, noun
-        self._open: tuple[int, str] | None = None
+        self._without = without
         if self.mark not in (None, ".", ","):
             raise InputError(f"The decimal mark is '.' or ',', not {self.mark!r}.")
 
@@ -125,11 +130,22 @@ class Decimals:
                 self._choose(fits[0])
 
     def _ambiguous(self, line: int | None, text: str) -> InputError:
-        return self._source.error(
+        mark, other = ",." if "," in text else ".,"
+        return self._source.unsettled(
             line,
-            f"the mark in {shown(text)} could be for decimals or thousands. "
-            "Give the decimal mark with --decimal.",
+            f"the mark in {shown(text)} could be for decimals or thousands",
+            Reading(f"--decimal {mark}", "for decimals"),
+            Reading(f"--decimal {other}", "for thousands"),
         )
+
+    def read_all(self, texts: Sequence[str], lines: Sequence[int]) -> NDArray[np.float64]:
+        """Many at once, fast if all are plain. A line of 0 is unknown."""
+        if self.mark != "," and (joined := "".join(texts)).isascii() and "_" not in joined:
+            with contextlib.suppress(ValueError):
+                if np.isfinite(values := np.fromiter(map(float, texts), np.float64)).all():
+                    self.mark = "." if "." in joined else self.mark
+                    return values
+        return np.fromiter(map(self.read, texts, lines), np.float64)
 
     def read(self, text: str, line: int | None) -> float:
         if not self.mark and not text.isdigit():
@@ -140,7 +156,7 @@ class Decimals:
                 self.mark = "."
         value = _value(text, self.mark or ".")
         if value is None or not math.isfinite(value):
-            remedy = "Mend it, or leave the column out with --columns."
+            remedy = f"Mend it{self._without and f', or pass `{self._without}` to leave them out'}."
             if value is None and _value(text, "." if self.mark == "," else ",") is not None:
                 remedy = f"The file's decimal mark was taken as {self.mark!r}; see --decimal."
             raise self._source.error(

@@ -17,8 +17,10 @@ import attrs
 from oracles.adjacency import MAX_IN_MEMORY
 from oracles.building import DIRECTED
 from oracles.errors import FormatError, InputError
+from oracles.files.choosing import choose
 from oracles.files.limits import PER_EDGE, Limits
 from oracles.files.unpacking import Packed
+from oracles.files.weighing import Notes, Reading, Unsettled, advice
 
 T = TypeVar("T")
 
@@ -54,6 +56,8 @@ class Options:
     limits: Limits = attrs.Factory(Limits)
     # Makes the collector of arcs, where they are to go to disk.
     spill: Callable[[Source, bool], Any] | None = None
+    quotes: bool | None = None
+    directed: bool = False
 
 
 class NotThisFormat(Exception):
@@ -61,22 +65,45 @@ class NotThisFormat(Exception):
 
 
 class Source:
-    """A file that can be read from its start any number of times, and the notes made on it."""
+    """A file that can be read from its start any number of times, and the notes made on it.
+
+    `parts` are the files that make one table with it, and `vertex_table` is one that came with it.
+    """
 
     def __init__(self, packed: Packed, options: Options) -> None:
         self.packed, self.options, self.limits = packed, options, options.limits
         self.path, self.name = packed.path, packed.name
         self.suffixes = {x.lower() for x in PurePosixPath(packed.member or self.name).suffixes}
-        self.notes: list[str] = []
+        self.notes, self.parts = Notes(), [packed]
+        self.vertex_table: Source | None = None
         self.table: Any = None  # Kept here by the first who splits it.
         self._legacy = False
 
     @classmethod
     def unpacked(cls, path: Path, options: Options) -> Source:
-        others = (packed := Packed(path, options.limits)).unpack(options.member)
-        source = cls(packed, options)
-        if others:
-            source.note(f"left out the archive's {', '.join(others[:10])}; see --member")
+        """The file itself, or the graph in an archive or a folder."""
+        holder = Packed(path, options.limits)
+        source = cls(holder, options) if holder.names is None else cls._within(holder, options)
+        for part in source.parts:
+            if part.names is not None:
+                raise part.error("it is an archive within an archive or folder. Unpack it first.")
+            part.try_expansion()
+        workbook = source.packed.zip_format == "excel" or ".xls" in source.suffixes
+        if source.options.member is not None and not workbook:
+            raise source.error(None, "it is no archive or workbook, so leave out --member.")
+        return source
+
+    @classmethod
+    def _within(cls, holder: Packed, options: Options) -> Source:
+        choice = choose(holder, options.member)
+        parts = list(map(holder.enter, choice.parts))
+        source = cls(parts[0], attrs.evolve(options, member=choice.sheet))
+        source.parts, source.name = parts, holder.name if parts[1:] else source.name
+        if choice.vertices:
+            plain = Options(encoding=options.encoding, quotes=options.quotes, limits=options.limits)
+            source.vertex_table = cls(holder.enter(choice.vertices), plain)
+        for note in choice.notes:
+            source.note(note)
         return source
 
     def derived(self, text: str, options: Options) -> Source:
@@ -89,8 +116,20 @@ class Source:
         return FormatError(f"{self.name}{f', line {line}' if line else ''}: {text}")
 
     def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+        self.notes.add(text)
+
+    def unsettled(
+        self, line: int | None, doubt: str, *readings: Reading, mend: str = ""
+    ) -> Unsettled:
+        """`mend` is how the file could be changed instead."""
+        return Unsettled(f"{self.error(line, doubt)}. {advice(readings, mend)}")
+
+    def lacks_end(self, line: int | None, found: str, *others: Reading, count: int = 1) -> None:
+        """Rows that lack an end are skipped only on request. `others` would give them one."""
+        if not self.options.lenient:
+            skip = Reading("--lenient", "to skip and count such rows")
+            raise self.unsettled(line, f"{found}, but an edge needs two ends", *others, skip)
+        self.notes.tally("skipped {} without both ends", "row", None, count)
 
     def contradiction(self, line: int | None, text: str) -> None:
         """The file disagrees with its own header."""
@@ -99,7 +138,9 @@ class Source:
         self.note(text)
 
     def note_directed(self) -> None:
-        self.note(DIRECTED)
+        """The file says that its edges have a direction."""
+        if not self.options.directed:
+            self.note(DIRECTED)
 
     def too_large(self, what: str, line: int | None = None) -> FormatError:
         passed = self.limits.passed("memory", "bytes of memory")
@@ -131,7 +172,7 @@ class Source:
         """Another library's complaint, whatever its type, becomes ours."""
         try:
             yield
-        except (InputError, MemoryError, KeyboardInterrupt):
+        except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
             raise
         except BaseException as error:  # A panic in Rust is no Exception.
             cause = str(error).partition("\n")[0][:200] or type(error).__name__
@@ -149,7 +190,7 @@ class Source:
 
     def decoding(self, read: Callable[[], T]) -> T:
         """Call `read`, and once more with Windows-1252 if the text proves not to be UTF-8."""
-        notes = list(self.notes)
+        notes = self.notes.copy()
         try:
             return read()
         except UnicodeError:
@@ -177,19 +218,35 @@ class Source:
         for first, block in self.blocks(after):
             yield from () if block.isspace() else numbered(first, block)
 
+    def first_line(self) -> str:
+        return next(self._blocks(), "").partition("\n")[0]
+
     def document(self, bytes_a_character: int) -> Iterator[str]:
-        """The text of a format that is held whole, at about this price."""
+        """The text of a format that is held whole, at about this price.
+
+        It is measured first, since parsing takes a hundred times as long.
+        """
         size = 0
-        for block in self._blocks():
+        for block, _ in self._text(self.packed):
             if (size := size + len(block)) * bytes_a_character > self.limits.memory:
                 raise self.too_large(f"a document of over {size:,} characters")
-            yield block
+        return self._blocks()
 
     def _blocks(self) -> Iterator[str]:
+        return self._decoded(self.packed)
+
+    def _decoded(self, packed: Packed) -> Iterator[str]:
+        """The callback runs out here, so that nothing it raises is blamed on the file."""
+        for block, done in self._text(packed):
+            if self.options.progress:
+                self.options.progress(done, packed.size)
+            yield block
+
+    def _text(self, packed: Packed) -> Iterator[tuple[str, int]]:
         encoding = "cp1252" if self._legacy else self._declared_encoding() or "utf-8"
         errors = "oracles.latin1" if self._legacy else "strict"
         longest = int(min(self.limits.line, self.limits.memory / 16, sys.maxsize))
-        with self.packed.opened() as (raw, file):
+        with packed.opened() as (raw, file):
             text = io.TextIOWrapper(file, encoding, errors)
             while block := text.read(_BLOCK):
                 if not block.endswith("\n"):
@@ -201,10 +258,8 @@ class Source:
                         raise self.error(None, f"a line is {passed}")
                 if "\0" in block:
                     raise self.error(None, "it holds NUL bytes, so it is in no format read here.")
-                if self.options.progress:
-                    self.options.progress(raw.tell(), self.packed.size)
                 block = block.replace("\ufeff", "").removesuffix("\x1a")
-                yield block if block.endswith("\n") else block + "\n"
+                yield block if block.endswith("\n") else block + "\n", raw.tell()
 
     def _declared_encoding(self) -> str | None:
         start, named = self.start, self.options.encoding

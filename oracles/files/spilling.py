@@ -290,6 +290,7 @@ class _SpilledArcs(Arcs):
         db.make("ends", f"SELECT u::INT AS u, v::INT AS v, w FROM ({ends}) WHERE u + v NOT NULL")
         db.run("DROP TABLE numbers; DROP TABLE texts; CHECKPOINT")
         arcs, loops, given = db.one("SELECT count(*), count_if(u = v), count(w) FROM ends")
+        self._note_open(self.count - arcs)
         if weighted and (self._weighted < self.count or given < arcs):
             raise self._partly_weighted()
         weight = ", w" * weighted

@@ -1,18 +1,20 @@
-"""The first step: through compression and into an archive, to the bytes of one graph."""
+"""The first step: through compression and into an archive, to the bytes of one file."""
 
 from __future__ import annotations
 
 import bz2
 import contextlib
+import functools
 import gzip
 import io
 import lzma
+import os
 import re
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, Any
 
 from oracles.errors import FormatError, InputError
@@ -29,22 +31,20 @@ _DAMAGE = OSError, EOFError, zlib.error, lzma.LZMAError, tarfile.TarError, zipfi
 # A zip that holds one of these is a format of its own.
 ZIP_FORMATS = {"format.npy": "npz", "xl/workbook.xml": "excel"}
 _OTHER_DOCUMENTS = "[Content_Types].xml", "mimetype"
-
-_NO_GRAPH = re.compile(
-    r"(?i)(^|/)(\.[^./]|__MACOSX/|(meta|ent|rel)\.[^/]*$|[^/]*(read_?me|licen[cs]e|citation)[^/]*$)"
-    r"|\.(html?|md|pdf|png|jpe?g|svg|bib|py|r|m|ipynb|docx?)$"
-)
-_ABOUT_VERTICES = re.compile(r"(?i)node|vert(ex|ices)|label|feat|attr|coord|target|communit|\.co$")
-_EDGES = re.compile(r"(?i)edge|link|^out\.")
+_ZIP, _TAR = (b"PK\x03\x04", b"PK\x05\x06"), (b"ustar\0", b"ustar  \0")
 
 
 class Packed:
-    """A file that can be opened any number of times. `member` is the one chosen in an archive."""
+    """A file or a folder, which can be opened any number of times.
+
+    `member` is its name in the archive or the folder that it was entered from.
+    """
 
     def __init__(self, path: Path, limits: Limits, data: bytes | None = None) -> None:
         self.path, self.name, self._limits, self._data = path, path.name, limits, data
         self.member: str | None = None
-        self.zip_format: str | None = None
+        self.in_archive = False
+        self._holder: Packed | None = None
 
     @property
     def size(self) -> int:
@@ -56,36 +56,53 @@ class Packed:
         try:
             with self._raw() as raw:
                 file = self._decompressed(raw)
-                if self.member is not None:
+                if self.member is not None and self.in_archive:
                     file = self._decompressed(self._guarded(self._extracted(file, self.member)))
                 yield raw, file
         except _DAMAGE as error:
             if cause := getattr(error, "strerror", None):
                 raise InputError(f"Cannot read {self.path}: {cause}. Check the path.") from None
-            raise self._error(f"it is damaged or cut short ({error}). Fetch it again.") from None
+            raise self.error(f"it is damaged or cut short ({error}). Fetch it again.") from None
 
-    def unpack(self, wanted: str | None) -> list[str]:
-        """Enter an archive, if it is one, and return the names of the files left out."""
-        with self.opened() as (_, file):
-            names = self._members(file)
-        others = []
-        if names is not None:
-            self.member = self._chosen(names, wanted)
-            self.name = f"{self.name}/{self.member.removeprefix('./')}"
-            others = [name for name in names if name != self.member]
-            with self.opened() as (_, file):
-                if self._members(file) is not None:
-                    raise self._error("it is an archive within an archive. Unpack the outer one.")
-        elif wanted is not None and self.zip_format != "excel" and self.path.suffix != ".xls":
-            raise self._error("it is no archive or workbook, so leave out --member.")
-        self._try_expansion()
-        return others
+    @property
+    def names(self) -> list[str] | None:
+        """The files in it, if it is an archive or a folder."""
+        return None if self.zip_format else self._listing
+
+    @functools.cached_property
+    def zip_format(self) -> str | None:
+        """The format, if it is one of those that are zip archives."""
+        names = [] if self.path.is_dir() else self._listing or []
+        found = next((x for name, x in ZIP_FORMATS.items() if name in names), None)
+        if not found and any(name in names for name in _OTHER_DOCUMENTS):
+            raise self.error("it is an office document, but no .xlsx. Export it as CSV.")
+        if any(name.endswith("/data.pkl") for name in names):
+            raise self.error(
+                "it is a pickle of PyTorch's, which is never opened. Export an edge list."
+            )
+        return found
+
+    def enter(self, name: str) -> Packed:
+        """One of its `names`."""
+        folder = self.path.is_dir()
+        inner = Packed(self.path / name if folder else self.path, self._limits, self._data)
+        inner.name = f"{self.name}/{name.removeprefix('./')}"
+        inner.member, inner.in_archive, inner._holder = name, not folder, self
+        return inner
+
+    def beside(self, name: str) -> Packed | None:
+        """The file of that name in the same folder, on disk or within the archive."""
+        if self._holder and self.member:
+            name = self.member[: self.member.rfind("/") + 1] + name
+            return self._holder.enter(name) if name in (self._holder.names or ()) else None
+        path = self.path.parent / name
+        return Packed(path, self._limits) if os.path.isfile(path) else None
 
     def check_expansion(self, unpacked: float) -> None:
         if unpacked > FREE_EXPANSION + self._limits.expansion * self.size:
-            raise self._error(f"it unpacks {self._limits.passed('expansion', 'times its size')}")
+            raise self.error(f"it unpacks {self._limits.passed('expansion', 'times its size')}")
 
-    def _try_expansion(self) -> None:
+    def try_expansion(self) -> None:
         """Unpack a small file whole, and a large one for as long as it is suspiciously repetitive,
         so that one past the limit is refused before any slow parsing."""
         with self.opened() as (raw, file):
@@ -99,7 +116,7 @@ class Packed:
                 kept = io.BytesIO()
                 while kept.write(pipe.read(_STEP)):
                     if 4 * kept.tell() > self._limits.memory:
-                        raise self._error("this pipe is too long to hold. Save it to a file.")
+                        raise self.error("this pipe is too long to hold. Save it to a file.")
             self._data = kept.getvalue()
         return self.path.open("rb") if self._data is None else io.BytesIO(self._data)
 
@@ -111,51 +128,37 @@ class Packed:
     def _guarded(self, file: IO[bytes]) -> IO[bytes]:
         return io.BufferedReader(_Guarded(file, self.check_expansion))
 
-    def _members(self, file: IO[bytes]) -> list[str] | None:
-        start = _peek(file)
-        if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    @functools.cached_property
+    def _listing(self) -> list[str] | None:
+        if self.path.is_dir():
+            found = (x for x in self.path.rglob("*") if x.is_file())
+            return sorted(x.relative_to(self.path).as_posix() for x in found)
+        with self.opened() as (_, file):
+            if _is_tar(start := _peek(file)):
+                with tarfile.open(fileobj=file, mode="r:") as archive:
+                    return [x.name for x in archive if x.isfile()]
+            if not start.startswith(_ZIP):
+                return None
             members = zipfile.ZipFile(file).infolist()
             self.check_expansion(sum(x.file_size for x in members))
-            names = [x.filename for x in members if not x.is_dir()]
-            self.zip_format = next((x for name, x in ZIP_FORMATS.items() if name in names), None)
-            if not self.zip_format and any(name in names for name in _OTHER_DOCUMENTS):
-                raise self._error("it is an office document, but no .xlsx. Export it as CSV.")
-            return None if self.zip_format else names
-        if start[257:262] == b"ustar":
-            with tarfile.open(fileobj=file, mode="r:") as archive:
-                return [x.name for x in archive if x.isfile()]
-        return None
+            return [x.filename for x in members if not x.is_dir()]
 
     def _extracted(self, file: IO[bytes], name: str) -> Any:
-        if _peek(file).startswith(b"PK"):
+        if not _is_tar(_peek(file)):
             try:
                 return zipfile.ZipFile(file).open(name)
             except (RuntimeError, NotImplementedError) as error:
-                raise self._error(f"it cannot be opened here ({error}). Unpack it.") from None
+                raise self.error(f"it cannot be opened here ({error}). Unpack it.") from None
         archive = tarfile.open(fileobj=file, mode="r:")  # noqa: SIM115 (it holds nothing but `file`)
         return archive.extractfile(next(x for x in archive if x.name == name and x.isfile()))
 
-    def _chosen(self, names: list[str], wanted: str | None) -> str:
-        def short(name: str) -> str:
-            return PurePosixPath(name).name
-
-        if wanted is not None:
-            found = [x for x in names if x == wanted] or [x for x in names if short(x) == wanted]
-        else:
-            found = [name for name in names if not _NO_GRAPH.search(name)]
-            if len(found) > 1:
-                others = [x for x in found if not _ABOUT_VERTICES.search(short(x))]
-                found = [x for x in found if _EDGES.search(short(x))] or others
-        if len(found) == 1:
-            return found[0]
-        fault = (
-            f"{len(found)} files that could be the graph" if wanted is None else f"no {wanted!r}"
-        )
-        listed = ", ".join((found or names)[:20]) or "nothing"
-        raise self._error(f"this archive holds {fault}. Name one with --member, among: {listed}.")
-
-    def _error(self, text: str) -> FormatError:
+    def error(self, text: str) -> FormatError:
         return FormatError(f"{self.name}: {text}")
+
+
+def _is_tar(start: bytes) -> bool:
+    """A tar archive starts with a file's name, which may look like any other format's mark."""
+    return start[257:].startswith(_TAR) and not start.startswith(_ZIP)
 
 
 def _peek(file: IO[bytes]) -> bytes:

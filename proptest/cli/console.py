@@ -23,13 +23,16 @@ _READING = [
     click.option("--format", help="The file's format, where its content leaves that open."),
     click.option("--columns", help="The ends and weight, by name or from 1, with commas."),
     click.option("--header/--no-header", default=None, help="Whether the first row is a header."),
-    click.option("--delimiter", help="What separates columns: one character, tab or space."),
+    click.option("--delimiter", help="What separates columns: a character, tab, space or mixed."),
+    click.option("--quotes/--no-quotes", default=None, help="Whether double quotes enclose cells."),
     click.option("--decimal", help="The decimal mark: . or ,"),
     click.option("--comments", help="The characters that start a comment line.  [default: #%]"),
     click.option("--encoding", help="The text encoding, such as cp1250."),
-    click.option("--lenient", is_flag=True, help="Accept a file that contradicts its own counts."),
+    click.option(
+        "--lenient", is_flag=True, help="Skip rows that lack an end; accept wrong counts."
+    ),
     click.option("--two-mode", is_flag=True, help="Keep the ids of the two ends' columns apart."),
-    click.option("--member", help="The file in an archive, or the sheet in a workbook."),
+    click.option("--member", help="The file in an archive or folder, or a workbook's sheet."),
     click.option("--limit", multiple=True, metavar="NAME=NUMBER", help="Raise a limit on input."),
 ]
 

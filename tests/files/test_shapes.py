@@ -16,20 +16,9 @@ import pytest
 import scipy.io
 from scipy import sparse
 from support import labelled_edges
+from support.graphs_as_text import edges, read
 
 import oracles
-
-
-def edges(text, alone=""):
-    """ "a-b:2 b-c:3" as `labelled_edges` gives it, with labels as text."""
-    parts = [re.split("[-:]", x.replace("_", " ")) for x in text.split()]
-    found = {frozenset(x[:2]): float(x[2]) if x[2:] else None for x in parts}
-    return set(alone.split()).union(*found), found
-
-
-def read(path, **options):
-    labels, found = labelled_edges(oracles.load(path, **options))
-    return set(map(str, labels)), {frozenset(map(str, x)): w for x, w in found.items()}
 
 
 @pytest.mark.parametrize(
@@ -139,7 +128,7 @@ def test_a_table_is_read_by_its_meaning(file, content, expected):
         ('{"a": [1, 2]}', "JSON"),
         ("[" * 100_000, "JSON"),
         ("graph { a -- b } trailing", "not a sound DOT"),
-        ("graph " + "{ " * 30 + "}" * 30, "--limit subgraphs"),
+        ("graph " + "{ " * 300 + "}" * 300, "--limit subgraphs"),
         ("Ch\nCh\n", "2 graphs"),
         ("3\n1 2\n2 1\n1 2\n", "could count the edges"),
     ],

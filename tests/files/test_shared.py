@@ -44,12 +44,12 @@ def test_each_file_gives_its_expected_answers(cli, folder, expected):
 def shapes(folder):
     index = SHARED / folder / "expected.json"
     entries = json.loads(index.read_text()) if index.exists() else [{"file": "expected.json"}]
-    return [pytest.param(entry, id=entry["file"]) for entry in entries]
+    return [pytest.param(entry | {"folder": folder}, id=entry["file"]) for entry in entries]
 
 
-@pytest.mark.parametrize("expected", shapes("shapes"))
+@pytest.mark.parametrize("expected", [*shapes("shapes"), *shapes("exports")])
 def test_each_shape_is_read_as_what_it_is_or_refused_by_name(cli, expected):
-    path = shared(f"shapes/{expected['file']}")
+    path = shared(f"{expected['folder']}/{expected['file']}")
     status, output, notices = cli("info", path, "--json")
     if "refuse" in expected or "options" in expected or (status and expected.get("may_refuse")):
         assert re.search(expected["must_name"], notices.replace(path.name, ""), re.I), notices
@@ -61,7 +61,7 @@ def test_each_shape_is_read_as_what_it_is_or_refused_by_name(cli, expected):
     found = json.loads(output)
     wanted = {key: expected[key] for key in KEYS if expected.get(key) is not None}
     assert {key: found[key] for key in wanted} == pytest.approx(wanted)
-    assert not expected.get("unweighted") or oracles.load(path).read().weights is None
+    assert not expected.get("unweighted") or found.get("forest_weight") is None
 
 
 @pytest.mark.parametrize("expected", shapes("shapes/points"))

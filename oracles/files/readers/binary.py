@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import decimal
 import math
+import shlex
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,14 @@ import numpy as np
 from oracles.adapters import matrix_graph
 from oracles.building import check_room
 from oracles.errors import InputError
+from oracles.files import vertices
 from oracles.files.arcs import Arcs
+from oracles.files.numbers import Decimals
+from oracles.files.parts import folder_columns
 from oracles.files.source import Source
-from oracles.files.tables.columns import chosen_columns, typed_columns
-from oracles.files.tables.layout import note_two_kinds
-from oracles.naming import NO_END
+from oracles.files.tables.layout import named_table, two_modes
+from oracles.files.weighing import Reading
+from oracles.naming import NO_END, is_integer
 from oracles.oracle import Oracle
 
 _ROWS = 2**17
@@ -34,7 +38,7 @@ def read_npz(source: Source) -> Oracle:
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
     try:
-        oracle, notes = matrix_graph(matrix)
+        oracle, notes = matrix_graph(matrix, source.options.directed)
     except InputError as error:
         raise source.error(None, str(error)) from None
     oracle.name, oracle.notes = source.name, (*source.notes, *notes, *oracle.notes)
@@ -50,17 +54,13 @@ def _check_archive(source: Source, archive: zipfile.ZipFile) -> None:
     check_room(n, source.name, source.limits.memory)
 
 
-def read_parquet(source: Source) -> Oracle:
-    return read_parquet_parts(source, [source])
-
-
-def read_parquet_parts(whole: Source, parts: Sequence[Source]) -> Oracle:
-    """One table in several files, as Spark and Dask write it. The first chooses the columns."""
+def read_parquet(whole: Source) -> Oracle:
+    """One table in one file or in several. The first chooses the columns."""
     try:
         from pyarrow import parquet
     except ImportError:
         raise whole.error(None, "Parquet needs pyarrow. Install the `parquet` extra.") from None
-    arcs, rows, names = Arcs.of(whole, whole.options.two_mode), 0, list[str]()
+    parts, rows, names = [Source(x, whole.options) for x in whole.parts], 0, list[str]()
     for source in parts:
         with source.binary() as file, source.foreign("Parquet file"):
             table = parquet.ParquetFile(file)
@@ -68,65 +68,93 @@ def read_parquet_parts(whole: Source, parts: Sequence[Source]) -> Oracle:
             names = names or _columns(whole, table.schema_arrow)
             if _columns(source, table.schema_arrow) != names:
                 raise source.error(None, f"its columns are not {', '.join(names)}, as before it.")
+    arcs = Arcs.of(whole, two_modes(whole, names[:2]))
     for source in parts:
+        source.notes = whole.notes
         for u, v, *weights in _batches(source, names):
             if all(x.dtype.kind in "iu" and x.max(initial=0) < 2**63 for x in (u, v)):
                 arcs.add(u, v, *weights)
             else:
                 arcs.add_texts(_texts(whole, u), _texts(whole, v), *weights)
             if whole.options.progress:
-                whole.options.progress(arcs.count, rows)
+                whole.options.progress(arcs.listed, rows)
+    vertices.add_listed(whole, arcs)
     return arcs.labelled()
 
 
 def _batches(source: Source, names: list[str]) -> Iterator[list[Any]]:
+    import pyarrow as pa
     from pyarrow import parquet
 
     with source.binary() as file, source.foreign("Parquet file"):
         table, before = parquet.ParquetFile(file, buffer_size=2**20, pre_buffer=False), 0
-        for batch in table.iter_batches(_ROWS, columns=names):
-            columns = [_values(source, batch.column(x), x, before) for x in names]
-            if columns[2:] and not np.isfinite(columns[2].astype(float)).all():
-                raise source.error(None, f"column {names[2]!r} holds more than finite numbers.")
+        own = [x for x in names if x in table.schema_arrow.names]
+        fixed = {k: x for k, x in folder_columns(source, source.packed).items() if k not in own}
+        for batch in table.iter_batches(_ROWS, columns=own):
+            columns = [
+                pa.repeat(_folder_value(source, fixed[x], k == 2), len(batch))
+                if x in fixed
+                else batch.column(x)
+                for k, x in enumerate(names)
+            ]
+            yield _values(source, columns, names, before)
             before += len(batch)
-            yield columns
+
+
+def _folder_value(source: Source, text: str, weight: bool) -> object:
+    if text and weight:
+        return Decimals(source).read(text, None)
+    return int(text) if is_integer(text) else text
 
 
 def _columns(source: Source, schema: Any) -> list[str]:
+    import pyarrow as pa
     from pyarrow import types
 
-    fields = [x for x in schema if not x.name.startswith("__index_level_")]
-    names = [x.name for x in fields]
-    kinds = [x.type.value_type if types.is_dictionary(x.type) else x.type for x in fields]
-    times = [k for k, kind in enumerate(kinds) if types.is_temporal(kind)]
-    if source.options.columns is not None:
-        picked = chosen_columns(source.options.columns, names, len(names), source.name)
-    elif not (picked := typed_columns(names, times)):
-        raise source.error(
-            None,
-            f"no two columns are plainly an edge's ends. If two are, and this is no table of "
-            f"vertices, name them with --columns, among: {', '.join(names)}.",
-        )
-    for place, k in enumerate(picked):
-        if types.is_nested(kinds[k]) or (place == 2 and (k in times or types.is_boolean(kinds[k]))):
+    kinds = dict.fromkeys(folder_columns(source, source.packed), pa.string())
+    for field in (x for x in schema if not x.name.startswith("__index_level_")):
+        kinds[field.name] = field.type.value_type if types.is_dictionary(field.type) else field.type
+    names, times = list(kinds), [k for k, x in enumerate(kinds.values()) if types.is_temporal(x)]
+    picked = [names[k] for k in named_table(source, names, times)]
+    for place, name in enumerate(picked):
+        no_number = types.is_temporal(kind := kinds[name]) or types.is_boolean(kind)
+        if types.is_nested(kind) or (place == 2 and no_number):
             wanted = "weight" if place == 2 else "vertex"
             raise source.error(
-                None, f"column {names[k]!r} holds {kinds[k]}, which is no {wanted}. See --columns."
+                None, f"column {name!r} holds {kind}, which is no {wanted}. See --columns."
             )
-    if len(picked) == 3:
-        source.note(f"took column {names[picked[2]]!r} as the weight")
-    if unused := [repr(name) for k, name in enumerate(names) if k not in picked]:
-        source.note(f"left out column {', '.join(unused)}")
-    if not source.options.two_mode:
-        note_two_kinds(source, names[picked[0]], names[picked[1]])
-    return [names[k] for k in picked]
+    if outer := [repr(x) for x in picked if x not in schema.names]:
+        source.note(f"took column {', '.join(outer)} from the folders' names")
+    return picked
 
 
-def _values(source: Source, column: Any, name: str, before: int) -> Any:
-    if column.null_count:
-        row = before + column.to_pylist().index(None) + 1
-        raise source.error(None, f"row {row} has no {name!r}. Fill it in, or set --columns.")
-    return column.to_numpy(zero_copy_only=False)
+def _values(source: Source, columns: list[Any], names: list[str], before: int) -> list[Any]:
+    """Of the rows that have both ends. Those go before NumPy makes floats of integers with gaps."""
+    blank = [_blank(x) for x in columns]
+    if (lacking := blank[0] | blank[1]).any():
+        row = int(lacking.argmax())
+        found = f"row {before + row + 1} has no {names[int(not blank[0][row])]!r}"
+        source.lacks_end(None, found, count=int(lacking.sum()))
+        columns = [x.filter(~lacking) for x in columns]
+    values = [x.to_numpy(zero_copy_only=False) for x in columns]
+    if values[2:] and ((blank[2] & ~lacking).any() or not _are_finite(values[2])):
+        without = Reading(f"--columns {shlex.quote(','.join(names[:2]))}", "to leave weights out")
+        doubt = f"column {names[2]!r} holds more than finite numbers"
+        raise source.unsettled(None, doubt, without, mend="Mend it")
+    return values
+
+
+def _blank(column: Any) -> Any:
+    if "string" in str(column.type):
+        return np.array([not x for x in column.to_pylist()], bool)
+    return column.is_null().to_numpy(zero_copy_only=False)
+
+
+def _are_finite(values: Any) -> bool:
+    try:
+        return bool(np.isfinite(values.astype(float)).all())
+    except ValueError:
+        return False
 
 
 def _texts(source: Source, values: Any) -> list[str]:
@@ -138,7 +166,7 @@ def _texts(source: Source, values: Any) -> list[str]:
         if not isinstance(value, float | decimal.Decimal):
             return str(value)
         if not math.isfinite(value):
-            source.note("took NaN as a missing end; the other end of such a row stays a vertex")
+            source.notes.tally("took {} as missing; the other end stays a vertex", "NaN")
             return NO_END
         return str(int(value) if value == int(value) else value)
 

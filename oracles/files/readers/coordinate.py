@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from oracles.files.arcs import SIDES, Arcs, declared_vertices, from_one, vertex_from_one
+from oracles.files.arcs import SIDES, Arcs, declared_vertices, from_one, imbalance, vertex_from_one
 from oracles.files.head import Head
 from oracles.files.numbers import Decimals, is_count, parsed_block
 from oracles.files.source import Source, numbered, shown
@@ -50,18 +50,21 @@ def read_dimacs(source: Source) -> Oracle:
     after = max((number for number, x in ordering if len(x) == 1), default=line)
     first = next((x for _, x in _worded(source, after) if x[0] not in _ASIDES), ["1", "1"])
     tag = [first[0]] if first[0] in ("a", "e") else []
-    arcs = Arcs.of(source)
-    for part in _entries(source, after, (n, n), tag, weighted=len(first) > 2 + len(tag)):
-        arcs.add(*part)
+    arcs, parts = (
+        Arcs.of(source),
+        _entries(source, after, (n, n), tag, weighted=len(first) > 2 + len(tag)),
+    )
+    for part in _minding_direction(source, parts) if tag == ["a"] else parts:
+        arcs.add(*part, mutual=tag != ["a"])
     # Colouring files count each edge once or twice, whichever way they list it.
-    if arcs.count != m and not (tag == ["e"] and _counted_otherwise(source, line, arcs, m)):
-        source.contradiction(line, f"{counted(m, 'edge')} declared, {arcs.count:,} found")
+    if arcs.listed != m and not (tag == ["e"] and _counted_otherwise(source, line, arcs, m)):
+        source.contradiction(line, f"{counted(m, 'edge')} declared, {arcs.listed:,} found")
     return arcs.oracle(n, from_one(n))
 
 
 def _counted_otherwise(source: Source, line: int, arcs: Arcs, m: int) -> bool:
-    if arcs.count == 2 * m or (2 * arcs.count == m and m > 20):
-        source.note(f"line {line} declares {m:,} edges for {arcs.count:,} listed, a factor of two")
+    if arcs.listed == 2 * m or (2 * arcs.listed == m and m > 20):
+        source.note(f"line {line} declares {m:,} edges for {arcs.listed:,} listed, a factor of two")
         return True
     return False
 
@@ -93,18 +96,34 @@ def read_matrix_market(source: Source) -> Oracle:
     if two_mode and symmetry not in ("", "general"):
         raise source.error(1, f"a {symmetry} matrix has one kind of vertex. Leave out --two-mode.")
     arcs = Arcs.of(source)
-    for u, v, *weights in _entries(source, line, (rows, columns), [], weighted=weighted):
-        if symmetry == "skew-symmetric" and weights:
+    parts, found = _entries(source, line, (rows, columns), [], weighted=weighted), 0
+    mutual = symmetry not in ("", "general")
+    for u, v, *weights in parts if mutual or two_mode else _minding_direction(source, parts):
+        found, skew = found + len(u), symmetry == "skew-symmetric" and weighted
+        if skew and source.options.directed:
+            arcs.add(v, u, np.negative(weights[0]))
+        elif skew:
             source.note("an entry w also stands for -w, and the smaller is the edge's weight")
             weights = [-np.abs(weights[0])]
-        arcs.add(u, v + rows * two_mode, *weights)
-    if arcs.count != stated:
-        declared = counted(stated, "entry", "entries")
-        source.contradiction(line, f"{declared} declared, {arcs.count:,} found")
+        arcs.add(u, v + rows * two_mode, *weights, mutual=mutual and not skew)
+    if found != stated:
+        source.contradiction(
+            line, f"{counted(stated, 'entry', 'entries')} declared, {found:,} found"
+        )
     if not two_mode:
         return arcs.oracle(n, from_one(n))
     sides = zip(SIDES, (rows, columns), strict=True)
     return arcs.oracle(n, [f"{side} {k}" for side, count in sides for k in range(1, count + 1)])
+
+
+def _minding_direction(source: Source, parts: Iterator[list[Any]]) -> Iterator[list[Any]]:
+    """These formats list arcs, but often each with its reverse, and then no direction is lost."""
+    balance = 0
+    for part in parts:
+        balance += imbalance(*part[:2])
+        yield part
+    if balance % 2**64:
+        source.note_directed()
 
 
 def _worded(source: Source, after: int = 0) -> Iterator[tuple[int, list[str]]]:

@@ -1,16 +1,16 @@
-"""Graphviz's DOT, through pydot."""
+"""Graphviz's DOT. pydot reads only some hundred edges a second, and no negative ids."""
 
 from __future__ import annotations
 
 import itertools
 import re
-import warnings
-from collections.abc import Mapping
-from typing import Any
 
+import numpy as np
+
+from oracles.errors import FormatError
 from oracles.files.head import Head
-from oracles.files.readers.records import Records
-from oracles.files.source import Source
+from oracles.files.readers.records import Fields, Records
+from oracles.files.source import Source, shown
 from oracles.oracle import Oracle
 
 # An edge list may start with `graph theory {}` or `graph theory {'weight': 1}`.
@@ -18,10 +18,19 @@ _START = (
     r'(?is)(/\*.*?\*/\s*|//[^\n]*\n)*+(strict\s+)?(di)?graph\b\s*("[^"]*"|[\w.]+)?\s*'
     r"\{(?!'|\}\n)"
 )
-_BRACES = re.compile(r'(?s)"(?:[^"\\]|\\.)*+"?|/\*.*?(?:\*/|\Z)|//[^\n]*|([{}])')
-_CLASHING = re.compile(r'(?s)"(?:[^"\\]|\\.)*+"?|\b(name|src|dst|obj_dict)(?=\s*=)')
-_NAME = re.compile(r'(?s)"((?:[^"\\]|\\.)*+)"|<(.*)>|([^:]*)')
-_BYTES_A_CHARACTER = 300
+_TOKEN = re.compile(
+    r"(?s)(?:\s+|/\*.*?\*/|(?://|\#)[^\n]*)*+(?:(?P<mark>--|->)"
+    r"|(?P<word>-?[\w.\x80-\U0010ffff]+(?:(?<=\d[eE])[+-]\d+)?)"
+    r'|"(?P<quoted>(?:[^"\\]+|\\.)*+)"'
+    r"|<(?P<html>(?:[^<>]+|<(?:[^<>]+|<[^<>]*+>)*+>)*+)>"
+    r"|(?P<other>.|\Z))"
+)
+_KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
+_ID, _END = "an id", ""
+_BYTES_A_CHARACTER, _BYTES_AN_EDGE = 40, 120
+
+# Ids in the order of their first mention.
+Group = dict[str, None]
 
 
 def recognises(head: Head) -> bool:
@@ -29,67 +38,129 @@ def recognises(head: Head) -> bool:
 
 
 def read_dot(source: Source) -> Oracle:
+    text = "".join(source.document(_BYTES_A_CHARACTER))
+    if len(text) > source.limits.dot:
+        raise source.error(None, f"this DOT is {source.limits.passed('dot', 'characters')}")
     try:
-        with warnings.catch_warnings(action="ignore"):  # Its own use of pyparsing is dated.
-            from pydot.dot_parser import GraphParser
-    except ImportError:
-        raise source.error(None, "DOT needs pydot. Install the `dot` extra.") from None
-    text = _within_limits(source)
-    with source.foreign("DOT file"):
-        # pydot's own entry point prints its errors, and ignores whatever follows the last graph.
-        graphs = list(GraphParser.parser.parse_string(text, parse_all=True))
-    found = Records(
-        graphs=len(graphs), directed=graphs[0].get_type() == "digraph", unit_weight=True
-    )
-    found.nodes = [(None, {"id": x}) for x in _walk(source, graphs[0].obj_dict, {}, found)]
-    return found.oracle(source)
+        return _Parser(source, text).read()
+    except RecursionError:
+        raise source.error(None, "its subgraphs are nested too deeply to be read.") from None
 
 
-def _within_limits(source: Source) -> str:
-    """pydot is slow, and each level of braces multiplies its time."""
-    text, depth = "", 0
-    for block in source.document(_BYTES_A_CHARACTER):
-        if len(text := text + block) > source.limits.dot:
-            raise source.error(None, f"this DOT is {source.limits.passed('dot', 'characters')}")
-    for brace in _BRACES.findall(text):
-        if (depth := depth + {"{": 1, "}": -1}.get(brace, 0)) > source.limits.subgraphs + 1:
-            passed = source.limits.passed("subgraphs", "levels")
-            raise source.error(None, f"its subgraphs are nested {passed}")
-    # pydot passes attributes as keywords, and these are its own.
-    return _CLASHING.sub(lambda x: f"{x[0]}_" if x[1] else x[0], text)
+class _Parser:
+    """`_kind` is what comes next: a keyword, a mark, `_ID` or `_END`."""
 
+    def __init__(self, source: Source, text: str) -> None:
+        self._source, self._found = source, Records(source, unit_weight=True)
+        self._tokens, self._named = _TOKEN.finditer(text), dict[str, Group]()
+        self._advance()
 
-def _walk(
-    source: Source, graph: Mapping[str, Any], defaults: dict[str, str], found: Records
-) -> dict[str, None]:
-    """Add a graph's or subgraph's edges, and return its vertices in order."""
-    parts = (graph[kind].values() for kind in ("nodes", "edges", "subgraphs"))
-    statements = [x for part in parts for same in part for x in same]
-    vertices: dict[str, None] = {}
-    for statement in sorted(statements, key=lambda x: x["sequence"]):
-        own = {
-            k.lower(): _name(x) for k, x in statement["attributes"].items() if isinstance(x, str)
-        }
-        if statement["type"] == "edge":
-            ends = [
-                {_name(x): None} if isinstance(x, str) else _walk(source, x, defaults, found)
-                for x in statement["points"]
-            ]
-            vertices |= ends[0] | ends[1]
-            source.check_edges(len(found.edges) + len(ends[0]) * len(ends[1]), None, 500)
-            for u, v in itertools.product(*ends):
-                found.edges.append((None, defaults | own | {"source": u, "target": v}))
-        elif statement["type"] != "node":
-            vertices |= _walk(source, statement, defaults, found)
-        elif statement["name"].lower() == "edge":
-            defaults = defaults | own
-        elif statement["name"].lower() not in ("node", "graph"):
-            vertices[_name(statement["name"])] = None
-    return vertices
+    def read(self) -> Oracle:
+        found, vertices = self._found, Group()
+        while self._kind != _END:
+            self._takes("strict")
+            if not (directed := self._takes("digraph")):
+                self._need("graph")
+            found.graphs, found.directed = found.graphs + 1, directed
+            if self._kind == _ID:
+                self._id()
+            vertices = self._body({}, 0)
+            self._takes(";")
+        for name in vertices:
+            found.node(None, {"id": name})
+        return found.oracle()
 
+    def _advance(self) -> None:
+        self._token = token = next(self._tokens)
+        group = token.lastgroup or ""
+        self._text = text = token[group]
+        if group == "word":
+            self._kind = text.lower() if text.lower() in _KEYWORDS else _ID
+        elif group in ("quoted", "html"):
+            self._kind, self._text = _ID, text.replace('\\"', '"').replace("\\\n", "")
+        else:
+            self._kind = text
 
-def _name(text: str) -> str:
-    """Without its quotes, or the port after a colon."""
-    found = _NAME.match(text)
-    assert found
-    return found[found.lastindex or 0].replace('\\"', '"').replace("\\\n", "")
+    def _takes(self, kind: str) -> bool:
+        if found := self._kind == kind:
+            self._advance()
+        return found
+
+    def _need(self, kind: str) -> str:
+        text = self._text
+        if not self._takes(kind):
+            raise self._unexpected(kind if kind == _ID else repr(kind))
+        return text
+
+    def _unexpected(self, wanted: str) -> FormatError:
+        line = self._token.string.count("\n", 0, self._token.end() - 1) + 1
+        found = "its end" if self._kind == _END else shown(self._text)
+        fault = f"it is not a sound DOT file: expected {wanted}, found {found}"
+        return self._source.error(line, f"{fault}. Put ids with odd characters in quotes.")
+
+    def _id(self) -> str:
+        text = self._need(_ID)
+        while self._takes("+"):
+            text += self._need(_ID)
+        return text
+
+    def _attributes(self) -> Fields:
+        fields = {}
+        while self._takes("["):
+            while not self._takes("]"):
+                key = self._id().lower()
+                fields[key] = self._id() if self._takes("=") else "true"
+                if self._kind in (",", ";"):
+                    self._advance()
+        return fields
+
+    def _body(self, defaults: Fields, depth: int) -> Group:
+        if depth > self._source.limits.subgraphs:
+            passed = self._source.limits.passed("subgraphs", "levels")
+            raise self._source.error(None, f"its subgraphs are nested {passed}")
+        self._need("{")
+        vertices = Group()
+        while not self._takes("}"):
+            if self._takes("edge"):
+                defaults = defaults | self._attributes()
+            elif self._takes("node") or self._takes("graph"):
+                self._attributes()
+            elif not self._takes(";"):
+                self._statement(vertices, defaults, depth)
+        return vertices
+
+    def _statement(self, vertices: Group, defaults: Fields, depth: int) -> None:
+        groups = [self._group(defaults, depth)]
+        if self._takes("="):
+            self._id()
+            return
+        while self._takes("--") or self._takes("->"):
+            groups.append(self._group(defaults, depth))
+        fields = defaults | self._attributes()
+        for group in groups:
+            vertices |= group
+        for tails, heads in itertools.pairwise(groups):
+            self._join(tails, heads, fields)
+
+    def _group(self, defaults: Fields, depth: int) -> Group:
+        """A subgraph's vertices, or a list of them without their ports."""
+        if self._takes("subgraph") or self._kind == "{":
+            group = self._named.setdefault(self._id(), {}) if self._kind == _ID else {}
+            group |= self._body(defaults, depth + 1) if self._kind == "{" else {}
+            return group
+        group = {}
+        while not group or self._takes(","):
+            group[self._id()] = None
+            while self._takes(":"):
+                self._id()
+        return group
+
+    def _join(self, tails: Group, heads: Group, fields: Fields) -> None:
+        found, count = self._found, len(tails) * len(heads)
+        if count == 1:
+            found.edge(0, fields | {"source": next(iter(tails)), "target": next(iter(heads))})
+            return
+        self._source.check_edges(len(found) + count, None, _BYTES_AN_EDGE)
+        u, v = found.numbers(tails), found.numbers(heads)
+        columns = {key: itertools.repeat(text, count) for key, text in fields.items()}
+        found.edges(u.repeat(len(v)), np.tile(v, len(u)), columns)

@@ -5,9 +5,13 @@ from __future__ import annotations
 import itertools
 import math
 import re
-from collections.abc import Iterable
+import shlex
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
+
+from oracles.files import vertices
 from oracles.files.arcs import Arcs, declared_vertices
 from oracles.files.numbers import (
     Decimals,
@@ -17,14 +21,17 @@ from oracles.files.numbers import (
     plain_integers,
 )
 from oracles.files.source import Source, numbered, shown
+from oracles.files.tables.evidence import Sample, has_weights
 from oracles.files.tables.layout import Layout, edge_layout
-from oracles.files.tables.table import Quoted, Row, Table
+from oracles.files.tables.table import MIXED, Quoted, Row, Table
+from oracles.files.weighing import Reading, columns_option
 from oracles.naming import MISSING, NO_END
 from oracles.oracle import Oracle
 from oracles.threads import in_threads
-from oracles.wording import counted
+from oracles.wording import counted, left_out
 
 _WEIGHT = re.compile(r"""[{,]\s*['"]weight['"]\s*:\s*(?:np\.\w+\()?['"]?([^,})'"]*)""")
+_KEY = re.compile(r"""[{,]\s*['"]([^'"]+)['"]\s*:""")
 _SLOW_ROWS = 2**16
 
 
@@ -32,6 +39,7 @@ def read_edge_list(source: Source) -> Oracle:
     table = Table.of(source)
     if not table.head and not table.remarks:
         source.note("the file is empty, so the graph has no vertices")
+    _need_separator(table)
     layout = edge_layout(table)
     if layout.counts:
         source.check_edges(layout.counts.m or 0, layout.counts.line)
@@ -47,15 +55,44 @@ def read_edge_list(source: Source) -> Oracle:
         elif not (block.isspace() or reader.add_block(block, columns)):
             reader.add_rows(table.rows(numbered(first, block)))
     arcs = reader.arcs
+    if layout.vertex is not None:
+        count = arcs.declare(_node_rows(table, layout))
+        source.note(f"took {counted(count, 'row')} with an _id and no ends as Neo4j's nodes")
+    vertices.add_listed(source, arcs, headed=bool(layout.names))
+    reader.settle_weights()
     _check_doubts(table, layout, reader.has_texts and arcs.vertices.span is None)
     return arcs.labelled(_declared_span(source, layout, arcs))
+
+
+def _need_separator(table: Table) -> None:
+    """Where no line has two cells, skipping such lines would be no remedy."""
+    if table.head and table.width < 2 and all(len(cells) < 2 for _, cells in table.head):
+        line, [cell] = table.head[-1]
+        fault = f"found {shown(cell)}, but an edge needs two ends"
+        for mark in re.findall(r"[^\w\"]", cell):
+            if all(mark in cells[0].strip(mark) for _, cells in table.head):
+                option = f"--delimiter {shlex.quote({' ': 'space', chr(9): 'tab'}.get(mark, mark))}"
+                raise table.source.unsettled(line, fault, Reading(option, "if that separates them"))
+        raise table.source.error(line, f"{fault}, and no line has two cells. Export an edge list.")
+
+
+def _is_node(layout: Layout, cells: list[str]) -> bool:
+    filled = {k for k, cell in enumerate(cells) if cell}
+    return layout.vertex in filled and filled.isdisjoint(layout.picked[:2])
+
+
+def _node_rows(table: Table, layout: Layout) -> Iterator[str]:
+    rows = (cells for _, cells in table.rows(table.source.lines(layout.after)))
+    return (cells[layout.vertex or 0] for cells in rows if _is_node(layout, cells))
 
 
 class _Reader:
     def __init__(self, table: Table, layout: Layout) -> None:
         self.arcs = Arcs.of(table.source, layout.two_mode)
         self._table, self._layout, self._source = table, layout, table.source
-        self._decimals = Decimals(table.source)
+        self._unweighted = Reading(columns_option(layout.picked[:2]), "to leave weights out")
+        self._decimals = Decimals(table.source, without=self._unweighted.options)
+        self._sample = Sample() if layout.guessed else None
         self._weight = layout.picked[2] if len(layout.picked) == 3 else None
         if (k := self._weight) is not None:
             self._decimals.look_ahead(layout.rows, [k], table.delimiter)
@@ -74,47 +111,67 @@ class _Reader:
                 return False
         if "." in block:
             self._decimals.mark = "."
-        self.arcs.add(*(columns[k] for k in self._layout.picked))
+        picked = [columns[k] for k in self._layout.picked]
+        self.arcs.add(*picked, mutual=self._layout.mutual)
+        if self._sample:
+            self._sample.add(*picked)
         return True
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         first, second = self._layout.picked[:2]
-        rows = (row for row in rows if row[1] != self._layout.names)
+        rows = (row for row in rows if self._is_edge(*row))
         while batch := list(itertools.islice(rows, _SLOW_ROWS)):
-            for line, cells in batch:
-                self._check(line, cells)
             u, v = ([cells[k] for _, cells in batch] for k in (first, second))
             if self._quotes_names:
                 u, v = list(map(self._named, u)), list(map(self._named, v))
             self.has_texts = self.has_texts or not all(map(looks_numeric, u + v))
             found = [] if self._weight is None else [self._weight_of(*row) for row in batch]
             if self._bare and self._weighted:
-                raise self._source.error(self._bare, _NO_WEIGHT)
-            self.arcs.add_texts(u, v, found if self._weighted else None)
+                raise self._no_weight(self._bare)
+            self.arcs.add_texts(u, v, found if self._weighted else None, mutual=self._layout.mutual)
+            if self._sample and self._weighted:
+                self._sample.add(u, v, np.array(found))
+
+    def settle_weights(self) -> None:
+        layout, k = self._layout, self._weight
+        if self._sample and not has_weights(self._source, self._sample, layout.picked):
+            self.arcs.drop_weights()
+        elif k is not None and not any(cells[-1].startswith("{") for _, cells in layout.rows):
+            title = repr(layout.names[k]) if layout.names and layout.names[k:] else k + 1
+            self._source.note(f"took column {title} as the weight")
 
     def _named(self, cell: str) -> str:
         if isinstance(cell, Quoted) or cell not in MISSING:
             return str(cell)
-        self._source.note(
-            f"took a bare {cell} as a missing end; the row's other end stays a vertex"
-        )
+        self._source.notes.tally("took {} as missing; the other end stays a vertex", f"bare {cell}")
         return NO_END
 
-    def _check(self, line: int, cells: list[str]) -> None:
-        width, ends = self._layout.width, self._layout.picked[:2]
-        chosen = self._source.options.columns is not None
-        spaced = not self._table.delimiter
-        if len(cells) <= max(ends) or not all(cells[k] for k in ends):
-            fault = "an edge needs two ends. Mend the line, or set --delimiter or --format."
-        elif 0 not in ends and re.fullmatch(r"(?i)(grand )?total", cells[0]):
-            fault = "a row of totals is no edge. Delete it."
-        elif len(cells) > width and not (chosen and spaced):
-            fault = f"expected {width} columns. Quote labels, or set --delimiter or --columns."
-        elif spaced and len(cells) < width and not chosen and self._weight is None:
-            fault = f"expected {width} columns. Mend the line, or set --columns."
-        else:
-            return
-        raise self._source.error(line, f"found {shown(' '.join(cells))}, but {fault}")
+    def _is_edge(self, line: int, cells: list[str]) -> bool:
+        """It raises for a row that is neither an edge nor to be skipped."""
+        layout, source = self._layout, self._source
+        width, ends = layout.width, layout.picked[:2]
+        if cells == layout.names:
+            source.notes.tally("skipped {}", "repeated header", line)
+            return False
+        if len(cells) <= max(ends) or not (cells[ends[0]] and cells[ends[1]]):
+            if not _is_node(layout, cells):
+                others = [MIXED] if len(cells) == 1 and self._table.otherwise(cells[0]) else []
+                source.lacks_end(line, _found(cells), *others)
+            return False
+        if 0 not in ends and re.fullmatch(r"(?i)(grand )?total", cells[0]):
+            raise source.error(line, f"{_found(cells)}, but a row of totals is no edge. Delete it.")
+        short = len(cells) < width and not self._table.delimiter and self._weight is None
+        if (short or len(cells) > width) and source.options.columns is None:
+            doubt = f"{_found(cells)}, but expected {width} columns"
+            rest = Reading(columns_option(layout.picked), "if the other cells are attributes")
+            raise source.unsettled(line, doubt, rest, mend="Quote labels that hold a separator")
+        if len(cells) > width:
+            source.notes.tally("left out the further cells of {}", "longer row", line)
+        return True
+
+    def _no_weight(self, line: int) -> Exception:
+        doubt = "this edge has no weight, but others do"
+        return self._source.unsettled(line, doubt, self._unweighted, mend="Fill it in")
 
     def _weight_of(self, line: int, cells: list[str]) -> float:
         assert self._weight is not None
@@ -125,9 +182,11 @@ class _Reader:
             self._weighted = True
             return math.nan
         if not text:
-            raise self._source.error(line, _NO_WEIGHT)
+            raise self._no_weight(line)
         if text.startswith("{"):
             if not (found := _WEIGHT.search(text)):
+                if not self._bare and (keys := list(map(repr, _KEY.findall(text)))):
+                    self._source.note(left_out("attribute", keys, "only 'weight' is a weight here"))
                 self._bare = self._bare or line
                 return 0.0
             text = found[1].strip()
@@ -136,19 +195,19 @@ class _Reader:
         return self._decimals.read(text, line)
 
 
-_NO_WEIGHT = (
-    "this edge has no weight, but others do. Fill it in, or leave weights out with --columns."
-)
+def _found(cells: list[str]) -> str:
+    return f"found {shown(' '.join(cells).strip())}"
 
 
 def _check_doubts(table: Table, layout: Layout, has_texts: bool) -> None:
     source = table.source
     if table.doubtful and has_texts and table.doubtful[1][0][1:] not in (layout.names or ()):
         line, cells = table.doubtful
-        raise source.error(
+        raise source.unsettled(
             line,
-            f"{shown(' '.join(cells))} could be a comment or an edge. Pass "
-            f"--comments '{cells[0][0]}' to skip such lines, or --comments '' to read them.",
+            f"{shown(' '.join(cells))} could be a comment or an edge",
+            Reading(f"--comments '{cells[0][0]}'", "to skip such lines"),
+            Reading("--comments ''", "to read them"),
         )
     if source.options.header is not None or layout.names or not layout.rows:
         return
@@ -168,8 +227,8 @@ def _declared_span(source: Source, layout: Layout, arcs: Arcs) -> range | None:
         arcs.vertices.count,
         arcs.vertices.span,
     )
-    if m not in (None, arcs.count, 2 * arcs.count, arcs.count / 2):
-        source.contradiction(line, f"{counted(m or 0, 'edge')} declared, {arcs.count:,} found")
+    if m not in (None, arcs.listed, 2 * arcs.listed, arcs.listed / 2):
+        source.contradiction(line, f"{counted(m or 0, 'edge')} declared, {arcs.listed:,} found")
     if n is None or n == found or layout.two_mode:
         return None
     if span is not None and n > found and span.start >= 0 and span.stop <= n + (span.start > 0):

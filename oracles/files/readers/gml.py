@@ -12,22 +12,23 @@ from oracles.oracle import Oracle
 
 _TOKEN = re.compile(r'"[^"]*"?|#.*|[\[\]]|[^\s\[\]"]+|\n')
 _ENTITY = re.compile(r"&(\w{1,32};|#[xX]?[0-9a-fA-F]{1,8};)")
-_BYTES_A_CHARACTER = 12
+_BYTES_A_CHARACTER = 40
 
 
 def read_gml(source: Source) -> Oracle:
-    found = Records()
-    lists = {"node": found.nodes, "edge": found.edges}
+    found = Records(source)
+    found.directed = False
     path: list[str] = []
     fields: dict[str, str] = {}
-    key, line = None, 1
+    key, line, start = None, 1, 1
     for match in _TOKEN.finditer("".join(source.document(_BYTES_A_CHARACTER))):
         token = match[0]
         line += token.count("\n")
         if token[0] in "\n#":
             continue
         if token == "]" and key is None and path:
-            path.pop()
+            if (kind := path.pop()) in ("node", "edge") and path == ["graph"]:
+                (found.node if kind == "node" else found.edge)(start, fields)
         elif key is None and (token[0].isalpha() or token[0] == "_"):
             key = token
         elif key is None or token == "]" or (token[0] == '"' and token.count('"') < 2):
@@ -37,15 +38,16 @@ def read_gml(source: Source) -> Oracle:
             source.check_depth(len(path), line)
             key, found.graphs = None, found.graphs + (path == ["graph"])
             if len(path) == 2 and path[0] == "graph":
-                lists.get(path[1], []).append((line, fields := {}))
+                start, fields = line, {}
         else:
             if len(path) == 2 and path[0] == "graph":
                 fields[key.lower()] = _unescaped(token[1:-1]) if token[0] == '"' else token
-            found.directed |= (key, token) == ("directed", "1")
+            elif len(path) == 1 and key == "directed":
+                found.directed = token == "1"
             key = None
     if path or key:
         raise source.error(line - 1, "it ends inside a list, so it is cut short. Fetch it again.")
-    return found.oracle(source)
+    return found.oracle()
 
 
 def _unescaped(text: str) -> str:

@@ -1,17 +1,21 @@
-"""nauty's graph6 and sparse6, through NetworkX."""
+"""nauty's graph6 and sparse6: six bits a character, of half a matrix or of a list of edges."""
 
 from __future__ import annotations
 
 import re
-from typing import Any
+from collections.abc import Iterator
 
-from oracles.files.arcs import HeldArcs, declared_vertices
+import numpy as np
+from numpy.typing import NDArray
+
+from oracles.files.arcs import Arcs, declared_vertices
 from oracles.files.head import Head
 from oracles.files.source import Source
 from oracles.oracle import Oracle
+from oracles.protocol import Ints
 
 _CODE = re.compile(r"(?:>>(?:graph|sparse)6<<)?(:?)([?-~]+)")
-_BYTES_A_CHARACTER = 100
+_BYTES_A_CHARACTER, _STEP = 8, 2**15
 
 
 def recognises(head: Head) -> bool:
@@ -34,24 +38,51 @@ def _fits(code: str) -> bool:
 
 
 def read_graph6(source: Source) -> Oracle:
-    import networkx as nx
-
     lines = "".join(source.document(_BYTES_A_CHARACTER)).split()
     if len(lines) != 1:
         raise source.error(None, f"this graph6 holds {len(lines):,} graphs. Save one to a file.")
     if not (code := _CODE.fullmatch(lines[0])):
         raise source.error(1, "it is neither graph6 nor sparse6. Set --format.")
-    n = declared_vertices(source, str(_order(code[2])[0]), 1)
-    # NetworkX holds each vertex and edge in dictionaries.
-    bits = 6 * len(code[2]) / (1 + n.bit_length()) if code[1] else _ones(code[2])
-    source.check_edges(n + int(bits), 1, 400)
-    with source.foreign("graph6 file"):
-        decode: Any = nx.from_sparse6_bytes if code[1] else nx.from_graph6_bytes
-        edges = list(decode(f"{code[1]}{code[2]}".encode()).edges())
-    arcs = HeldArcs(source)
-    arcs.add([u for u, _ in edges], [v for _, v in edges])
+    order, used = _order(code[2])
+    n, arcs = declared_vertices(source, str(order), 1), Arcs.of(source)
+    digits = np.frombuffer(code[2].encode(), np.uint8)[used:] - np.uint8(63)
+    if len(code[2]) < used or not (code[1] or len(digits) == -(-n * (n - 1) // 12)):
+        raise source.error(
+            1, f"this graph6 has not the length that {n:,} vertices take. Fetch it again."
+        )
+    if not code[1]:
+        source.check_edges(int(np.bitwise_count(digits).sum()), None)
+    for u, v in (_listed if code[1] else _marked)(n, digits):
+        arcs.add(u, v, mutual=True)
     return arcs.oracle(n, None)
 
 
-def _ones(code: str) -> int:
-    return sum((k - 63).bit_count() * code.count(chr(k)) for k in range(64, 127))
+def _bits(digits: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    return np.unpackbits(digits).reshape(-1, 8)[:, 2:].ravel()
+
+
+def _marked(n: int, digits: NDArray[np.uint8]) -> Iterator[tuple[Ints, Ints]]:
+    """Bit v(v - 1)/2 + u stands for the pair u < v."""
+    starts = np.arange(n + 1) * np.arange(-1, n) // 2
+    for at in range(0, len(digits), _STEP):
+        places = 6 * at + np.flatnonzero(_bits(digits[at : at + _STEP]))
+        places = places[places < starts[-1]]
+        v = starts.searchsorted(places, "right") - 1
+        yield places - starts[v], v
+
+
+def _listed(n: int, digits: NDArray[np.uint8]) -> Iterator[tuple[Ints, Ints]]:
+    """Each entry is a bit that is added to the current vertex v, and a number x. A greater x
+    becomes v, and any other is v's neighbour. So v less the bits so far is a running maximum."""
+    width, last = 1 + max(1, (n - 1).bit_length()), 0
+    for at in range(0, len(digits), width * _STEP):
+        bits = _bits(digits[at : at + width * _STEP])
+        entries = bits[: len(bits) // width * width].reshape(-1, width)
+        steps, x = (
+            entries[:, 0].cumsum(dtype=np.int64),
+            entries[:, 1:] @ (1 << np.arange(width - 1))[::-1],
+        )
+        lead = np.maximum.accumulate(np.concatenate([[last], x - steps]))
+        v, last = lead[:-1] + steps, lead[-1] + entries[:, 0].sum(dtype=np.int64)
+        edge = (x <= v) & (v < n)
+        yield x[edge], v[edge]

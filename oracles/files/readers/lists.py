@@ -9,9 +9,11 @@ from collections.abc import Iterable, Iterator
 from oracles.files.arcs import Arcs
 from oracles.files.head import Head
 from oracles.files.numbers import is_count
+from oracles.files.readers.edge_list import read_edge_list
 from oracles.files.source import Source, shown
-from oracles.files.tables.columns import is_header_word
+from oracles.files.tables.columns import is_header_word, named_columns
 from oracles.files.tables.table import HEAD_ROWS, Table
+from oracles.files.weighing import Reading, Unsettled
 from oracles.naming import NO_END
 from oracles.oracle import Oracle
 
@@ -42,8 +44,35 @@ def is_ragged(head: Head) -> bool:
     return known and all(map(is_count, owners | listed))
 
 
+def try_edge_list(source: Source) -> Oracle:
+    """Rows of many lengths are no plain edge list. They may be edges with attributes, or lists."""
+    try:
+        return read_edge_list(source)
+    except Unsettled:
+        rows = [cells for _, cells in Table.of(source).head] if source.table else []
+        lengths, tails = set(map(len, rows)), [x for cells in rows for x in cells[2:]]
+        if source.options.columns or len(lengths) < 2 or not tails or named_columns(rows[0]):
+            raise
+        ends = {x for cells in rows for x in cells[:2]}
+        linked = 2 * sum(x in ends for x in tails) > len(tails)
+        if 10 * len({cells[0] for cells in rows}) < 9 * len(rows) or not (
+            linked or len(lengths) > 2
+        ):
+            raise
+    raise source.unsettled(
+        max(Table.of(source).head, key=lambda row: len(row[1]))[0],
+        f"its rows have from {min(lengths)} to {max(lengths)} cells",
+        Reading("--format adjlist", "if each is an adjacency list: a vertex and its neighbours"),
+        Reading(
+            "--columns 1,2" + " --lenient" * (1 in lengths),
+            "if each is an edge, and then attributes or weights that some lack",
+        ),
+        mend="Quote labels that hold a separator",
+    )
+
+
 def read_adjacency_lists(source: Source) -> Oracle:
-    source.note("read as adjacency lists; --format edgelist reads it as an edge list")
+    source.note("read as adjacency lists; --columns 1,2 reads each row as one edge")
     table, colons = Table.of(source), _has_colons(Head(source).data)
 
     def rows() -> Iterator[list[str]]:
@@ -58,6 +87,8 @@ def read_adjacency_lists(source: Source) -> Oracle:
             header = source.options.header
             if k or not (all(map(is_header_word, cells)) if header is None else header):
                 yield [cell for cell in cells if cell]
+            else:
+                source.note(f"took line {line} as the header; --no-header reads it as data")
 
     return _built(source, rows())
 

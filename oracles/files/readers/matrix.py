@@ -79,6 +79,7 @@ def read_matrix(source: Source) -> Oracle:
         table.head[at + 1 :], range(labelled, len(names) + labelled), table.delimiter
     )
     arcs, owners, weighted = Arcs.of(source, two_mode), list[str](), False
+    balance = 0  # Rarely stays 0 unless the matrix is symmetric.
     arcs.add_texts([NO_END] * len(names), names, [1] * len(names))
     for line, cells in itertools.islice(table.rows(source.lines(table.skipped)), at + 1, None):
         owner, *values = cells if labelled else [(names[len(owners) :] or [""])[0], *cells]
@@ -91,6 +92,7 @@ def read_matrix(source: Source) -> Oracle:
         row = {v: weight for v, x in filled if (weight := decimals.read(x, line))}
         weighted |= not {1}.issuperset(row.values())
         owners.append(owner)
+        balance += sum(hash((owner, v, x)) - hash((v, owner, x)) for v, x in row.items())
         arcs.add_texts([owner] * (len(row) + 1), [*row, NO_END], [*row.values(), 1])
     same = sorted(map(plain, owners)) == sorted(map(plain, names))
     if len(set(names)) < len(names) or not (same or two_mode):
@@ -99,7 +101,9 @@ def read_matrix(source: Source) -> Oracle:
             f"this matrix has {len(owners):,} rows and {len(names):,} columns, which do not name "
             "each vertex once. Mend it, or pass --two-mode if they are two kinds of thing.",
         )
-    source.note("read as an adjacency matrix, whose arcs become undirected edges")
+    source.note("read as an adjacency matrix")
+    if balance and not two_mode:
+        source.note_directed()
     if not weighted:
         arcs.drop_weights()
     return arcs.labelled()

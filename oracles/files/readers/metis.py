@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 
 import attrs
-import numpy as np
 
 from oracles.errors import FormatError
-from oracles.files.arcs import Arcs, declared_vertices, from_one, vertex_from_one
+from oracles.files.arcs import Arcs, declared_vertices, from_one, imbalance, vertex_from_one
 from oracles.files.head import Head
 from oracles.files.numbers import Decimals, is_count
 from oracles.files.source import NotThisFormat, Source, numbered
+from oracles.files.weighing import Reading, Unsettled, advice
 from oracles.oracle import Oracle
 from oracles.wording import counted
 
@@ -52,7 +52,7 @@ def recognises(head: Head) -> bool:
     in_range = in_range and len(rows) <= header.n + 1
     if head.named(*_SUFFIXES):
         return in_range or len(set(map(len, rows))) > 1 or len(rows) == header.n + 1 > 2
-    return in_range and header.m > 0 and not head.source.options.lenient
+    return in_range and header.m > 0
 
 
 def try_metis(source: Source) -> Oracle:
@@ -61,12 +61,17 @@ def try_metis(source: Source) -> Oracle:
     head = Head(source)
     if head.named(*_SUFFIXES):
         return read_metis(source)
+    source.note("read as METIS; --format edgelist reads it as an edge list")
+    options, ragged = source.options, len({len(line.split()) for line in head.data[1:]}) > 2
     try:
-        source.note("read as METIS; --format edgelist reads it as an edge list")
+        source.options = attrs.evolve(options, lenient=options.lenient and ragged)
         return read_metis(source)
-    except FormatError:
-        if len({len(line.split()) for line in head.data[1:]}) > 2:
-            raise
+    except FormatError as error:
+        if ragged:
+            lists = Reading("--format adjlist", "if it is an adjacency list with no header")
+            raise Unsettled(f"{error} {advice([lists])}") from None
+    finally:
+        source.options = options
     raise NotThisFormat
 
 
@@ -90,7 +95,7 @@ def read_metis(source: Source) -> Oracle:
                 weights += [decimals.read(x, line) for x in entries[1::2] if header.step == 2]
             vertex += 1
         arcs.add(u, v, weights if header.step == 2 else None)
-        balance += _imbalance(u, v)
+        balance += imbalance(u, v)
         if arcs.count > 2 * header.m and not source.options.lenient:
             break
     if arcs.count != 2 * header.m:
@@ -103,7 +108,9 @@ def read_metis(source: Source) -> Oracle:
             f"took the {counted(n - vertex, 'vertex', 'vertices')} with no line as isolated"
         )
     graph = arcs.oracle(n, from_one(n))
-    if arcs.count == 2 * header.m == 2 * (graph.edge_count or 0):  # As the format has it.
+    if (
+        arcs.count == 2 * header.m == (2 - source.options.directed) * (graph.edge_count or 0)
+    ):  # As the format has it.
         graph.notes = tuple(source.notes)
     return graph
 
@@ -128,10 +135,3 @@ def _neighbors(source: Source, words: list[str], n: int, line: int) -> list[int]
         if len(found) == len(words) and min(found) >= 0 and max(found) < n:
             return found
     return [vertex_from_one(source, x, n, line) for x in words]
-
-
-def _imbalance(u: list[int], v: list[int]) -> int:
-    """Sums to 0 modulo 2**64 over a file whose every arc has its reverse, and rarely otherwise."""
-    a, b = np.array(u, np.uint64), np.array(v, np.uint64)
-    there, back = ((x << 32 | y) * 0x9E3779B97F4A7C15 for x, y in ((a, b), (b, a)))
-    return int(((there ^ there >> 29) ** 3 - (back ^ back >> 29) ** 3).sum())

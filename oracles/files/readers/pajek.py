@@ -22,7 +22,7 @@ def read_pajek(source: Source) -> Oracle:
         if not words or words[0].startswith(("%", "#")):
             continue
         if not section and not words[0].startswith("*"):
-            source.note("skipped the text above Pajek's first section")
+            source.notes.tally("skipped {} above Pajek's first section", "line")
         elif not words[0].startswith("*"):
             reader.add(section, words, text, line)
         elif (section := words[0][1:].lower()) in _ABOUT_VERTICES:
@@ -40,12 +40,11 @@ class _Reader:
         self._names: dict[int, str] = {}
         self._ends: list[int] = []
         self._weights: list[float | None] = []
+        self._mutual: list[bool] = []
 
     def enter(self, section: str, words: list[str], line: int) -> None:
         if section not in _SECTIONS:
             raise self._source.error(line, f"unknown Pajek section {shown(words[0])}.")
-        if section.startswith("arcs"):
-            self._source.note_directed()
         if section == "vertices":
             if self._n >= 0:
                 raise self._source.error(line, "a second network starts. Save one to a file.")
@@ -66,12 +65,15 @@ class _Reader:
                 self._names[u] = found[found.lastindex or 0]
             return
         if len(words) < 2 and not section.endswith("list"):
-            raise self._source.error(line, "an edge needs two ends. Mend the line.")
+            self._source.lacks_end(line, f"found {shown(text)}")
         weighted = not section.endswith("list") and len(words) > 2
         weighted = weighted and (looks_numeric(words[2]) or not words[2].isalpha())
+        if section.startswith("arcs"):
+            self._source.note_directed()
         for word in words[1:] if section.endswith("list") else words[1:2]:
             self._ends += u, vertex_from_one(self._source, word, self._n, line)
             self._weights.append(self._decimals.read(words[2], line) if weighted else None)
+            self._mutual.append(section.startswith("edges"))
 
     def _matrix_row(self, words: list[str], line: int) -> None:
         if len(words) != self._n - self._first_mode or self._row >= self._rows:
@@ -80,6 +82,7 @@ class _Reader:
             if weight := self._decimals.read(word, line):
                 self._ends += self._row, v
                 self._weights.append(weight)
+                self._mutual.append(False)
         self._row += 1
 
     def _check_rows(self) -> None:
@@ -97,7 +100,7 @@ class _Reader:
             source.note(f"gave {counted(bare, 'edge')} without a weight Pajek's default, 1")
         arcs = HeldArcs(source)
         filled = [1 if x is None else x for x in weights] if bare < len(weights) else None
-        arcs.add(self._ends[::2], self._ends[1::2], filled)
+        arcs.add(self._ends[::2], self._ends[1::2], filled, mutual=self._mutual)
         named = len(set(self._names.values())) == n
         if self._names and not named:
             source.note("labelled vertices by number, since their names repeat or are missing")

@@ -2,86 +2,143 @@
 
 from __future__ import annotations
 
-import attrs
+import array
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from oracles.files.arcs import HeldArcs, as_integers
 from oracles.files.numbers import Decimals
 from oracles.files.source import Source, shown
 from oracles.files.tables.columns import listed, named_weight
+from oracles.files.weighing import Reading
 from oracles.oracle import Oracle
-from oracles.wording import left_out
+from oracles.wording import counted, left_out, some
 
-# Its line, if that is known, and its attributes under names in lower case.
-Record = tuple[int | None, dict[str, str]]
+# Attributes under names in lower case.
+Fields = dict[str, str]
+
+_ENDS = "source", "target"
+_UNWEIGHTED = Reading("--columns source,target", "to leave weights out")
+_AS_THE_GRAPH = -1
 
 
-@attrs.define
 class Records:
     """A node has an "id" and perhaps a "label", and an edge a "source" and a "target".
 
-    `defaults` are the file's own for edges. `unit_weight` says that the format itself gives an
-    edge with no "weight" the weight 1.
+    Of an edge's other attributes only those are kept that could be its weight. `defaults` are the
+    file's own for edges. `unit_weight` says that the format gives an edge with no "weight" the
+    weight 1. `directed` is None if the file does not say.
     """
 
-    nodes: list[Record] = attrs.Factory(list)
-    edges: list[Record] = attrs.Factory(list)
-    defaults: dict[str, str] = attrs.Factory(dict)
-    graphs: int = 0
-    directed: bool = False
-    unit_weight: bool = False
+    def __init__(self, source: Source, *, unit_weight: bool = False) -> None:
+        self.defaults: Fields = {}
+        self.graphs = 0
+        self.directed: bool | None = None
+        self._source, self._unit_weight = source, unit_weight
+        self._asked = [x.lower() for x in listed(source.options.columns or [])[2:]]
+        self._ids: dict[str, int] = {}
+        self._nodes: dict[int, str | None] = {}
+        self._ends, self._lines, self._ways = array.array("i"), array.array("i"), array.array("b")
+        self._values: dict[str, list[str | None] | None] = dict.fromkeys(_ENDS)
 
-    def oracle(self, source: Source) -> Oracle:
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def numbers(self, ids: Iterable[str]) -> NDArray[np.int32]:
+        known = self._ids
+        return np.array([known.setdefault(x, len(known)) for x in ids], np.int32)
+
+    def node(self, line: int | None, fields: Fields) -> None:
+        known = self._ids
+        if "id" not in fields or (v := known.setdefault(fields["id"], len(known))) in self._nodes:
+            raise self._source.error(line, "a node's id is missing or repeated. Give each its own.")
+        self._nodes[v] = fields.get("label")
+
+    def edge(self, line: int, fields: Fields, directed: bool | None = None) -> None:
+        known, u, v = self._ids, fields.get("source"), fields.get("target")
+        if u is None or v is None:
+            self._source.lacks_end(line, f"this edge has no {_ENDS[u is not None]}")
+            return
+        if len(fields) > 2:
+            for key, text in fields.items():
+                if self._values.get(key, ()) is not None:
+                    self._keep(key, [text])
+        self._ends.extend((known.setdefault(u, len(known)), known.setdefault(v, len(known))))
+        self._lines.append(line)
+        self._ways.append(_AS_THE_GRAPH if directed is None else directed)
+
+    def edges(self, u: Any, v: Any, columns: Mapping[str, Iterable[str | None]]) -> None:
+        """Many, between `numbers`. A column is run through only if it could hold the weights."""
+        for key, texts in columns.items():
+            self._keep(key, texts)
+        self._ends.frombytes(np.column_stack([u, v]).tobytes())
+        self._lines.frombytes(bytes(self._lines.itemsize * len(u)))
+        self._ways.extend(array.array("b", [_AS_THE_GRAPH]) * len(u))
+
+    def _keep(self, key: str, texts: Iterable[str | None]) -> None:
+        if key not in self._values:
+            self._values[key] = [] if key in self._asked or named_weight([key]) else None
+        if (column := self._values[key]) is not None:
+            column += [None] * (len(self._lines) - len(column))
+            column += texts
+
+    def oracle(self) -> Oracle:
+        source = self._source
         if self.graphs != 1:
             raise source.error(None, f"it holds {self.graphs} graphs. Save exactly one to a file.")
-        index: dict[str, int] = {}
-        for line, fields in self.nodes:
-            if "id" not in fields or fields["id"] in index:
-                raise source.error(line, "a node's id is missing or repeated. Give each its own.")
-            index[fields["id"]] = len(index)
-        ends = []
-        for line, fields in self.edges:
-            for end in "source", "target":
-                if end not in fields:
-                    raise source.error(line, f"an edge has no {end}. Mend it.")
-                if fields[end] not in index:
-                    source.contradiction(line, f"no node has the id {shown(fields[end])}")
-                ends.append(index.setdefault(fields[end], len(index)))
-        if self.directed:
+        ends, ways = np.asarray(self._ends), np.asarray(self._ways)
+        unsaid = ways == _AS_THE_GRAPH
+        if (ways == 1).any() or (self.directed and (unsaid.any() or not len(ways))):
             source.note_directed()
+        ids, order = list(self._ids), [*self._nodes, *self._undeclared(ends)]
         arcs = HeldArcs(source)
-        arcs.add(ends[::2], ends[1::2], self._weights(source))
-        names = [fields["label"] for _, fields in self.nodes if "label" in fields]
-        names = names if len(set(names)) == len(index) else list(index)
+        mutual = (ways == 0) | (unsaid & (self.directed is False))
+        arcs.add(ends[::2], ends[1::2], self._weights(), mutual=mutual)
+        names = [x for x in self._nodes.values() if x is not None]
+        names = names if len(set(names)) == len(ids) else [ids[v] for v in order]
         if (numbers := as_integers(names)) is None:
+            arcs.remap(np.argsort(order))
             return arcs.oracle(len(names), names)
-        arcs.remap(numbers.argsort().argsort())
-        numbers.sort()
-        return arcs.oracle(len(names), numbers)
+        arcs.remap(np.array(order, np.int64)[numbers.argsort()].argsort())
+        return arcs.oracle(len(names), np.sort(numbers))
 
-    def _weights(self, source: Source) -> list[float] | None:
-        keys = sorted({key for _, fields in self.edges for key in fields} | set(self.defaults))
-        if source.options.columns is None:
-            chosen = [keys[k] for k in named_weight(keys)]
-        else:
-            chosen = [x.lower() for x in listed(source.options.columns)[2:]]
+    def _undeclared(self, ends: NDArray[Any]) -> list[int]:
+        found = {v: name for name, v in self._ids.items() if v not in self._nodes}
+        if found:
+            first, line = min(found), self._lines[int((ends == min(found)).argmax()) // 2]
+            fault = f"no node has the id {shown(found[first])} ({counted(len(found), 'such id')})"
+            self._source.contradiction(line, fault)
+        return list(found)
+
+    def _weights(self) -> NDArray[np.float64] | None:
+        source, keys = self._source, sorted({*self._values, *self.defaults}.difference(_ENDS))
+        chosen = self._asked if source.options.columns else [keys[k] for k in named_weight(keys)]
         if not chosen:
-            if others := [repr(x) for x in keys if x not in ("source", "target", "id")]:
+            if not source.options.columns and (others := [repr(x) for x in keys if x != "id"]):
                 source.note(left_out("attribute", others, "--columns source,target,NAME takes one"))
             return None
-        key, decimals, weights = chosen[0], Decimals(source), []
-        if key not in keys:
-            raise source.error(None, f"no edge has {key!r}. They have: {', '.join(keys)}.")
-        for line, fields in self.edges:
-            text = fields.get(key, self.defaults.get(key))
-            if text is None and self.unit_weight and key == "weight":
-                text = "1"
-                source.note("gave edges without a weight the format's default, 1")
-            if text is None:
-                raise source.error(
-                    line,
-                    f"an edge has no {key!r}, but others do. Fill it in, or leave weights out "
-                    "with --columns source,target.",
-                )
-            weights.append(decimals.read(text, line))
+        if (key := chosen[0]) not in keys:
+            raise source.error(None, f"no edge has {key!r}. They have: {some([*_ENDS, *keys])}.")
+        weights = Decimals(source, without=_UNWEIGHTED.options).read_all(
+            self._filled(key), self._lines
+        )
         source.note(f"took the attribute {key!r} as the weight")
         return weights
+
+    def _filled(self, key: str) -> Sequence[str]:
+        column, default = self._values.get(key) or [], self.defaults.get(key)
+        column += [None] * (len(self) - len(column))
+        if default is None and (gaps := column.count(None)):
+            if not (self._unit_weight and key == "weight"):
+                line, doubt = (
+                    self._lines[column.index(None)],
+                    f"an edge has no {key!r}, but others do",
+                )
+                raise self._source.unsettled(line, doubt, _UNWEIGHTED, mend="Fill it in")
+            self._source.note(
+                f"gave {counted(gaps, 'edge')} without a weight the format's default, 1"
+            )
+        return [default or "1" if x is None else x for x in column]

@@ -5,11 +5,12 @@ from __future__ import annotations
 from xml.parsers import expat
 
 from oracles.files.head import Head
-from oracles.files.readers.records import Records
+from oracles.files.readers.records import Fields, Records
 from oracles.files.source import Source
 from oracles.oracle import Oracle
 
-_BYTES_A_CHARACTER = 8
+_BYTES_A_CHARACTER = 16
+_WAYS = {"directed": True, "true": True, "undirected": False, "false": False, "mutual": False}
 
 
 def is_xml(head: Head) -> bool:
@@ -29,18 +30,22 @@ def read_gexf(source: Source) -> Oracle:
 
 
 class _Reader:
-    """`open` holds the elements that have started and not ended. `keys` names edges' attributes."""
+    """`open` holds the elements that have started and not ended, with their lines. `keys` names
+    edges' attributes. A subclass is shown only the `tags` that it knows."""
 
     root = title = ""
+    tags: frozenset[str]
+    unit_weight = False
 
     def __init__(self, source: Source) -> None:
-        self.source, self.found = source, Records()
-        self.open: list[tuple[str, dict[str, str]]] = []
+        self.source, self.found = source, Records(source, unit_weight=self.unit_weight)
+        self.open: list[tuple[str, Fields, int]] = []
         self.keys: dict[str, str] = {}
-        self._text: list[str] = []
+        self.text: list[str] = []
         self._parser = parser = expat.ParserCreate("utf-8", " ")
+        parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler = self._text.append
+        parser.CharacterDataHandler = self.text.append
         parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_expansion
         parser.AttlistDeclHandler = self._refuse_defaults
 
@@ -52,12 +57,12 @@ class _Reader:
         except expat.ExpatError as error:
             fault = f"its XML is malformed ({expat.ErrorString(error.code)}). Mend it."
             raise self.source.error(error.lineno, fault) from None
-        return self.found.oracle(self.source)
+        return self.found.oracle()
 
-    def started(self, above: str, tag: str, fields: dict[str, str], line: int) -> None:
+    def started(self, above: str, tag: str, fields: Fields, line: int) -> None:
         raise NotImplementedError
 
-    def ended(self, tag: str, fields: dict[str, str], text: str) -> None:
+    def ended(self, above: str, tag: str, fields: Fields, line: int) -> None:
         raise NotImplementedError
 
     def _refuse_expansion(self, *_: object) -> None:
@@ -70,66 +75,73 @@ class _Reader:
         if default is not None:
             self._refuse_expansion()
 
-    def _start(self, name: str, fields: dict[str, str]) -> None:
-        tag, line = name.rpartition(" ")[2], self._parser.CurrentLineNumber
-        if not self.open and tag != self.root:
+    def _start(self, name: str, fields: Fields) -> None:
+        tag, line, above = name.rpartition(" ")[2], self._parser.CurrentLineNumber, self.open
+        if not above and tag != self.root:
             raise self.source.error(line, f"it is <{tag}> XML, not {self.title}. Export GraphML.")
-        self.found.graphs += tag == "graph" and len(self.open) == 1
-        self.started(self.open[-1][0] if self.open else "", tag, fields, line)
-        self.open.append((tag, fields))
-        self.source.check_depth(len(self.open), line)
-        self._text.clear()
+        if tag in self.tags:
+            self.found.graphs += tag == "graph" and len(above) == 1
+            self.started(above[-1][0], tag, fields, line)
+        above.append((tag, fields, line))
+        self.source.check_depth(len(above), line)
+        self.text.clear()
 
     def _end(self, name: str) -> None:
-        tag, fields = self.open.pop()
-        if self.open:
-            self.ended(tag, fields, "".join(self._text).strip())
-        self._text.clear()
+        tag, fields, line = self.open.pop()
+        if tag in self.tags:
+            self.ended(self.open[-1][0], tag, fields, line)
+        self.text.clear()
 
 
 class _GraphMl(_Reader):
     root, title = "graphml", "GraphML"
+    tags = frozenset({"graph", "node", "edge", "hyperedge", "key", "data", "default"})
 
-    def started(self, above: str, tag: str, fields: dict[str, str], line: int) -> None:
-        if (above, tag) == ("graph", "hyperedge"):
+    def started(self, above: str, tag: str, fields: Fields, line: int) -> None:
+        if above == "graph" and tag == "node":
+            self.found.node(line, fields)
+        elif above == "graph" and tag == "hyperedge":
             raise self.source.error(line, "hyperedges are not read. Export plain edges.")
-        if above == "graph" and tag in ("node", "edge"):
-            (self.found.nodes if tag == "node" else self.found.edges).append((line, fields))
-        if tag == "key" and fields.get("for", "all") in ("edge", "all"):
+        elif tag == "key" and fields.get("for", "all") in ("edge", "all"):
             self.keys[fields.get("id", "")] = fields.get("attr.name", fields.get("id", "")).lower()
-        self.found.directed |= tag == "graph" and fields.get("edgedefault") == "directed"
 
-    def ended(self, tag: str, fields: dict[str, str], text: str) -> None:
-        above, owner = self.open[-1]
-        if (above, tag) == ("edge", "data") and text:
+    def ended(self, above: str, tag: str, fields: Fields, line: int) -> None:
+        owner = self.open[-1][1]
+        if above == "graph" and tag == "edge":
+            way = fields.pop("directed", None) or owner.get("edgedefault", "")
+            self.found.edge(line, fields, _WAYS.get(way))
+        elif above == "edge" and tag == "data" and (text := "".join(self.text).strip()):
             key = fields.get("key", "")
             owner.setdefault(self.keys.get(key, key), text)
-        elif (above, tag) == ("key", "default") and owner.get("id") in self.keys:
-            self.found.defaults[self.keys[owner["id"]]] = text
+        elif above == "key" and tag == "default" and owner.get("id") in self.keys:
+            self.found.defaults[self.keys[owner["id"]]] = "".join(self.text).strip()
 
 
 class _Gexf(_Reader):
     """NetworkX's reader refuses mixed graphs and some of Gephi's own namespaces."""
 
-    root, title = "gexf", "GEXF"
+    root, title, unit_weight = "gexf", "GEXF", True
+    tags = frozenset({"graph", "node", "edge", "attribute", "attvalue", "default"})
 
-    def started(self, above: str, tag: str, fields: dict[str, str], line: int) -> None:
-        self.found.unit_weight = True
-        if (above, tag) in (("nodes", "node"), ("edges", "edge")):
-            (self.found.nodes if tag == "node" else self.found.edges).append((line, fields))
-        elif (above, tag) == ("attributes", "attribute") and self._about_edges(-1):
+    def started(self, above: str, tag: str, fields: Fields, line: int) -> None:
+        if above == "nodes" and tag == "node":
+            self.found.node(line, fields)
+        elif tag == "graph":
+            self.found.directed = _WAYS.get(fields.get("defaultedgetype", "undirected"))
+        elif above == "attributes" and tag == "attribute" and self._about_edges(-1):
             self.keys[fields.get("id", "")] = fields.get("title", fields.get("id", "")).lower()
-        elif (above, tag) == ("attvalues", "attvalue") and self.open[-2][0] == "edge":
+        elif above == "attvalues" and tag == "attvalue" and self.open[-2][0] == "edge":
             key, value = fields.get("for", fields.get("id", "")), fields.get("value", "")
-            key, edge = self.keys.get(key, key), self.open[-2][1]
+            key, (_, edge, at) = self.keys.get(key, key), self.open[-2]
             if edge.setdefault(key, value) != value and key == "weight":
-                self.source.note("took the first weight of an edge that has several over time")
-        self.found.directed |= "directed" in (fields.get("defaultedgetype"), fields.get("type"))
+                self.source.notes.tally("took the first weight of {} with several", "edge", at)
 
-    def ended(self, tag: str, fields: dict[str, str], text: str) -> None:
-        above, owner = self.open[-1]
-        if (above, tag) == ("attribute", "default") and self._about_edges(-2):
-            self.found.defaults[self.keys.get(owner.get("id", ""), "")] = text
+    def ended(self, above: str, tag: str, fields: Fields, line: int) -> None:
+        if above == "edges" and tag == "edge":
+            self.found.edge(line, fields, _WAYS.get(fields.get("type", "").lower()))
+        elif above == "attribute" and tag == "default" and self._about_edges(-2):
+            key = self.keys.get(self.open[-1][1].get("id", ""), "")
+            self.found.defaults[key] = "".join(self.text).strip()
 
     def _about_edges(self, level: int) -> bool:
         return self.open[level][1].get("class") == "edge"

@@ -60,6 +60,7 @@ _PEER = re.compile(
     rf"|^({'|'.join(f'{_FIRSTS} {_SECONDS}'.split())})(id)?$"
 )
 _ROLE = re.compile(r"(friend|follower|contact|neighbou?r|manager|employee)s?|reportsto|level\d")
+_NEO4J = re.compile(r"(?i)(?::(START|END)_ID(\([^)]*\))?|^_(?:start|end)$)")
 _KINDS = (
     "user customer person author actor student member",
     "item product movie film book paper song article course event tag",
@@ -85,6 +86,11 @@ def is_id(name: str) -> bool:
 def is_any_id(name: str) -> bool:
     """Also point_id and siteID."""
     return is_id(name) or bool(re.search(r"(?i:[\W_](id|no|nr|index))$|[a-z](Id|ID)$", name))
+
+
+def is_end(name: str) -> bool:
+    """Whether it is a usual name for one end of an edge."""
+    return _FILLER.sub("", _plain(name)) in f"{_FIRSTS} {_SECONDS} u v".split()
 
 
 def is_time(name: str) -> bool:
@@ -143,6 +149,12 @@ def two_kinds(first: str, second: str) -> bool:
     return known or (is_any_id(first) and is_any_id(second) and all(stems))
 
 
+def id_spaces(first: str, second: str) -> bool:
+    """Whether Neo4j's names for the ends put them in different spaces of ids."""
+    found = [_NEO4J.search(name) for name in (first, second)]
+    return all(found) and len({x[2] for x in found if x}) == 2
+
+
 def _kind(name: str) -> int | None:
     stem = re.sub(r"s?(id|name)?$", "", _plain(name))
     return next((k for k, words in enumerate(_KINDS) if stem in words.split()), None)
@@ -150,6 +162,9 @@ def _kind(name: str) -> int | None:
 
 def named_columns(names: Sequence[str]) -> list[int]:
     """The ends, and the weight if there is one, where the names say so. Otherwise nothing."""
+    marked = {k: x[0].lower() for k, name in enumerate(names) if (x := _NEO4J.search(name))}
+    if len(marked) == 2:
+        return [*sorted(marked, key=lambda k: marked[k][1:4] == "end"), *named_weight(names)]
     plain = [_plain(name) for name in names]
     bare = [_FILLER.sub("", name) for name in plain]
     fillers = ["".join(_FILLER.findall(name)) for name in plain]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import collections
 import itertools
 import re
+from collections.abc import Collection
 
 import attrs
 
@@ -13,26 +14,37 @@ from oracles.files.source import Source, shown
 from oracles.files.tables.columns import (
     chosen_columns,
     describes_vertices,
+    id_spaces,
     is_header_word,
     is_id,
     is_time,
     listed,
     named_columns,
+    named_weight,
     twin_columns,
     two_kinds,
+    typed_columns,
 )
 from oracles.files.tables.counts import Counts, stated_counts
 from oracles.files.tables.meaning import counts_up, guessed_columns
-from oracles.files.tables.table import Quoted, Row, Table
+from oracles.files.tables.table import HEAD_ROWS, MIXED, Quoted, Row, Table
+from oracles.files.weighing import Reading
 from oracles.naming import MISSING
+from oracles.wording import counted, left_out, some
 
 _TITLE_ROWS = 20
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+(\w+)")
+_DIRECTION = re.compile(r"#\s*(Und|D)irected\b|%\s*(a?sym)\s")
+_APOC = {"_id", "_start", "_end"}
 
 
 @attrs.frozen
 class Layout:
-    """Data follows line `after`. `picked` are the ends and, if there is one, the weight."""
+    """Data follows line `after`. `picked` are the ends and, if there is one, the weight.
+
+    `vertex` is the column that names a vertex in rows with no ends. `guessed` says that only their
+    order speaks for the picked columns, and `mutual` that the file calls its edges undirected.
+    """
 
     after: int
     width: int
@@ -41,6 +53,9 @@ class Layout:
     names: list[str] | None
     counts: Counts | None
     two_mode: bool
+    vertex: int | None
+    guessed: bool
+    mutual: bool
 
     @property
     def quotes_names(self) -> bool:
@@ -56,22 +71,40 @@ def edge_layout(table: Table) -> Layout:
     rows = table.head[start:]
     after = table.head[start - 1][0] if start else table.skipped
     names = names or _names_in_remarks(table, rows)
+    vertex = names.index("_id") if names and _APOC.issubset(names) else None
+    if names and vertex is not None:  # Neo4j's APOC writes all nodes above the relationships.
+        below, start = table.rows(source.lines(after)), names.index("_start")
+        rows = list(itertools.islice((x for x in below if any(x[1][start:][:1])), HEAD_ROWS))
     widths = collections.Counter(len(cells) for _, cells in rows)
     width = max(widths, key=None if table.delimiter else widths.__getitem__, default=2)
     width = max(2, len(names) if names and (table.delimiter or not rows) else width)
     konect = next(filter(None, (_KONECT.match(text) for _, text in table.remarks)), None)
     if source.options.columns is not None:
         picked = chosen_columns(source.options.columns, names, width, source.name)
+    elif names and vertex is not None:
+        picked = named_columns(names)
     elif konect:
         picked = [0, 1, 2][: 2 if konect[2] in ("unweighted", "positive") else width]
     else:
         picked = guessed_columns(table, names, rows, width)
     if len(picked) == 3 and rows and all(len(x) <= picked[2] or not x[picked[2]] for _, x in rows):
         picked = picked[:2]
-    two_mode = source.options.two_mode or bool(konect and konect[1] == "bip")
-    layout = Layout(after, max(width, max(picked) + 1), picked, rows, names, counts, two_mode)
+    two_mode = two_modes(source, [names[k] for k in picked[:2] if names and k < len(names)])
+    two_mode |= bool(konect and konect[1] == "bip")
+    named = names and (named_columns(names) or twin_columns(names) or named_weight(names))
+    guessed = len(picked) == 3 and not (named or konect or counts or source.options.columns)
+    width, mutual = max(width, max(picked) + 1), _stated_direction(table) is False
+    layout = Layout(after, width, picked, rows, names, counts, two_mode, vertex, guessed, mutual)
     _note_choices(table, layout)
     return layout
+
+
+def _stated_direction(table: Table) -> bool | None:
+    """Whether SNAP's or KONECT's comment calls the graph directed."""
+    found = next(filter(None, (_DIRECTION.match(text) for _, text in table.remarks)), None)
+    if directed := found and found[found.lastindex or 0] in ("D", "asym"):
+        table.source.note_directed()
+    return directed
 
 
 def _note_choices(table: Table, layout: Layout) -> None:
@@ -79,20 +112,38 @@ def _note_choices(table: Table, layout: Layout) -> None:
     titles = [repr(names[k]) if k < len(names) else str(k + 1) for k in range(layout.width)]
     if layout.counts and layout.counts.rows:
         source.note(f"took line {layout.counts.line} on as counts; --no-header reads them as data")
-    if len(picked) == 3 and not any(cells[-1].startswith("{") for _, cells in layout.rows):
-        source.note(f"took column {titles[picked[2]]} as the weight")
     unused = [title for k, title in enumerate(titles) if k not in picked]
     if unused and source.options.columns is None:
-        source.note(f"left out column {', '.join(unused[:20])}; --columns chooses others")
-    if max(picked[:2]) < len(names) and not layout.two_mode:
-        note_two_kinds(source, *(names[k] for k in picked[:2]))
+        source.note(left_out("column", unused, "--columns chooses others"))
 
 
-def note_two_kinds(source: Source, first: str, second: str) -> None:
-    if two_kinds(first, second):
-        source.note(
-            f"if {first!r} and {second!r} are two kinds of thing, --two-mode keeps their ids apart"
+def named_table(source: Source, names: list[str], times: Collection[int] = ()) -> list[int]:
+    """The ends and any weight of a table whose columns all have names, as in Parquet or JSON."""
+    if source.options.columns is not None:
+        picked = chosen_columns(source.options.columns, names, len(names), source.name)
+    elif not (picked := typed_columns(names, times)):
+        raise source.error(
+            None,
+            "no two columns are plainly an edge's ends. If two are, and this is no table of "
+            f"vertices, name them with --columns, among: {some(names)}.",
         )
+    if len(picked) == 3:
+        source.note(f"took column {names[picked[2]]!r} as the weight")
+    if unused := [repr(name) for k, name in enumerate(names) if k not in picked]:
+        source.note(left_out("column", unused, "--columns chooses others"))
+    return picked
+
+
+def two_modes(source: Source, ends: list[str]) -> bool:
+    """Whether the ends with these names are kept apart. A mere hint of that gives a note."""
+    if source.options.two_mode or len(ends) < 2:
+        return source.options.two_mode
+    both = f"{ends[0]!r} and {ends[1]!r}"
+    if apart := id_spaces(*ends):
+        source.note(f"{both} are two spaces of ids, so they are kept apart as with --two-mode")
+    elif two_kinds(*ends):
+        source.note(f"if {both} are two kinds of thing, --two-mode keeps their ids apart")
+    return apart
 
 
 def find_header(table: Table) -> tuple[int, list[str] | None]:
@@ -106,14 +157,43 @@ def find_header(table: Table) -> tuple[int, list[str] | None]:
     start = 0 if _numbers_columns(head) else _header_row(table)
     if start is None:
         titles = sum(1 for _ in itertools.takewhile(lambda row: _is_title(table, row), head[:-1]))
+        if titles and _names_ends(other := table.otherwise(head[titles - 1][1][0]) or [], []):
+            source.note(f"took line {head[titles - 1][0]} as the header")
+            return titles, other
         start = titles if wanted else None
+        titles = titles if wanted else _before_rows(table, titles)
     if above := titles if start is None else start:
-        source.note(f"skipped {above} title line(s), from {shown(' '.join(head[0][1]))} on")
+        source.note(
+            f"skipped {counted(above, 'title line')}, from {shown(' '.join(head[0][1]))} on"
+        )
     if start is None:
         return above, None
     line, names = head[start]
     source.note(f"took line {line} as the header; --no-header reads it as data")
     return start + 1, names
+
+
+def _before_rows(table: Table, titles: int) -> int:
+    """How many titles stand above the first that would be a row under another separator."""
+    rows = [cells for _, cells in table.head[titles:]]
+    line, first = table.head[0]
+    lone = sum(cells[0][-1:] in ",;|" for cells in rows) == 1 < len(rows)
+    if lone and first[0][-1:] in ",;|" and not (table.delimiter or table.source.options.delimiter):
+        spaced = Reading("--delimiter space", "if the mark belongs to the label")
+        raise table.source.unsettled(line, f"only {shown(first[0])} ends in a mark", MIXED, spaced)
+    others = (table.otherwise(" ".join(cells)) for _, cells in table.head[:titles])
+    return next((k for k, cells in enumerate(others) if cells and _is_like(cells, rows)), titles)
+
+
+def _is_like(cells: list[str], rows: list[list[str]]) -> bool:
+    """Whether it has a label of those rows, or each cell is spelled as some in its column are."""
+
+    def spelling(cell: str) -> object:
+        return looks_numeric(cell) or (cell[:1].isupper(), cell[-1:].isdigit())
+
+    labels = {cell for row in rows for cell in row[:2] if not looks_numeric(cell)}
+    known = ({spelling(row[k]) for row in rows if k < len(row)} for k in range(len(cells)))
+    return not labels.isdisjoint(cells) or all(map(set.__contains__, known, map(spelling, cells)))
 
 
 def _numbers_columns(head: list[Row]) -> bool:

@@ -20,6 +20,7 @@ from oracles.files.tables.columns import (
     twin_columns,
 )
 from oracles.files.tables.table import Row, Table
+from oracles.files.weighing import Unsettled, columns_option
 from oracles.naming import MISSING
 
 _RELATIONS = re.compile(
@@ -122,7 +123,9 @@ def _times(columns: Columns, weight: list[int]) -> list[int]:
     first, second, *_ = columns
     found = [k for k, cells in columns.items() if k not in weight and _are_times(cells)]
     if second in found and not _DATE.fullmatch(columns[second][0]):
-        found = [k for k in found if k not in (first, second)]
+        found = [
+            k for k in found if k not in (first, second) and not _link_up(columns, [second, k])
+        ]
     elif first in found and not _DATE.fullmatch(columns[first][0]):
         rest = [x for k in list(columns)[1:3] for x in columns[k]]
         rising = columns[first] == sorted(columns[first])
@@ -156,9 +159,7 @@ def _by_content(table: Table, row: Row, columns: Columns, weight: list[int]) -> 
         error = _open(table, row, "the first column counts up, so it may be an id and not a vertex")
         linked = not set(cells[1]).isdisjoint(cells[2]) and all(map(is_count, cells[1] + cells[2]))
         if len(used) == 4 and not weight and linked and numeric[3] and "." in "".join(cells[3]):
-            error.args = (
-                f"{error} For an id, two ends and a weight: --columns {_numbers(used[1:])}",
-            )
+            error.args = (f"{error} For an id, two ends and a weight: {columns_option(used[1:])}",)
         raise error
     if len(used) == 3 and not weight and any(looks_numeric(x) or x[:1] == "{" for x in cells[2]):
         few, many = (len(set(column)) for column in cells[1:])
@@ -176,15 +177,10 @@ def _by_content(table: Table, row: Row, columns: Columns, weight: list[int]) -> 
     raise _open(table, row, f"it has {len(used)} columns, and nothing says which are the ends")
 
 
-def _numbers(columns: list[int]) -> str:
-    return ",".join(str(k + 1) for k in columns)
-
-
 def _open(table: Table, row: Row, cause: str) -> Exception:
-    return table.source.error(
-        row[0],
-        f"{cause}: {shown(' '.join(row[1]))}. Name the two ends and any weight with --columns, by "
-        "name or by number.",
+    remedy = "Name the two ends and any weight with --columns, by name or by number."
+    return Unsettled(
+        str(table.source.error(row[0], f"{cause}: {shown(' '.join(row[1]))}. {remedy}"))
     )
 
 

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import collections
+import functools
 import re
 from collections.abc import Iterable, Iterator
 
 from oracles.errors import InputError
 from oracles.files.numbers import looks_numeric
 from oracles.files.source import Source
+from oracles.files.weighing import Reading
+from oracles.wording import counted
 
 Row = tuple[int, list[str]]
 
 HEAD_ROWS = 200
+MIXED = Reading("--delimiter mixed", "if it is a row with another separator, such as spaces")
+LITERAL = Reading("--no-quotes", "if a quote is a character like any other")
+
+_NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][+-]?\d+)?")
 _HEAD_LINES = 100_000
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _HEAD_CHARACTERS = 2**23
@@ -30,7 +38,7 @@ class Quoted(str):
 
 class Table:
     """`delimiter` is None for runs of blanks. `head` holds the first rows, and `remarks` the
-    comment lines above them."""
+    comment lines above them. `width` is the commonest number of cells on a line."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -39,7 +47,10 @@ class Table:
         self.remarks: list[tuple[int, str]] = []
         self.doubtful: tuple[int, list[str]] | None = None
         lines, stated = self._first_lines()
+        self._quotes, self._mixed = source.options.quotes, source.options.delimiter == "mixed"
         self.delimiter = self._delimiter(stated, [text for _, text in lines])
+        widths = collections.Counter(self._width(text) for _, text in lines[len(lines) // 2 :])
+        self.width = max(widths, key=widths.__getitem__, default=0)
         self.head: list[Row] = []
         head, size = [], 0
         for row in self.rows(source.lines(self.skipped)):
@@ -64,6 +75,8 @@ class Table:
                 continue
             self.source.check_cells(line, number, self.delimiter or " \t")
             cells = self._quoted(number, line, source) if self._opens(line) else self.split(line)
+            if len(cells) != self.width or cells[0].endswith((",", ";", "|")):
+                cells = self._resplit(number, line, cells)
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not (
@@ -74,7 +87,7 @@ class Table:
     def split(self, line: str) -> list[str]:
         if self.delimiter:
             return [cell.strip() for cell in line.split(self.delimiter)]
-        if '"' in line or "{" in line:
+        if "{" in line or ('"' in line and self._quotes is not False):
             pattern = _SPACED_WITH_ATTRIBUTES if line.rstrip().endswith("}") else _SPACED
             found = pattern.findall(line.strip())
             cells = [bare or Quoted(text[1:-1].replace('""', '"')) for text, bare in found]
@@ -83,8 +96,32 @@ class Table:
         ends = (k for k in range(2, len(cells)) if cells[k].startswith(self._marks))
         return cells[: next(ends, None)] if len(cells) > 2 else cells
 
+    def otherwise(self, line: str) -> list[str] | None:
+        """The line's cells by another separator than the table's, if one gives as many."""
+        return next((cells for cells in self._splits(line) if len(cells) == self.width), None)
+
+    def _splits(self, line: str) -> Iterator[list[str]]:
+        for mark in "\t", ";", ",", "|", None:
+            if mark != self.delimiter and self.width > 1 and (mark or " ") in line:
+                yield [cell.strip() for cell in line.strip().split(mark)]
+
+    def _resplit(self, number: int, line: str, cells: list[str]) -> list[str]:
+        """Numbers with another separator between them are no title and no label."""
+        found = self.otherwise(line) if self._mixed else None
+        for other in () if found else self._splits(line):
+            fits = len(other) == self.width or len(other) > len(cells) == 1
+            if fits and other != cells and all(map(_NUMBER.fullmatch, other)):
+                found = other
+        if found:
+            self.source.notes.tally("split {} at another separator than the rest", "line", number)
+        return found or cells
+
+    def _width(self, line: str) -> int:
+        line = _QUOTED.sub("q", line) if self._opens(line) else line
+        return line.count(self.delimiter) + 1 if self.delimiter else len(self.split(line))
+
     def _opens(self, line: str) -> bool:
-        return bool(self.delimiter) and '"' in line
+        return bool(self.delimiter) and '"' in line and self._quotes is not False
 
     def _quoted(self, number: int, line: str, more: Iterator[tuple[int, str]]) -> list[str]:
         """A quoted cell may run over further lines.
@@ -92,7 +129,7 @@ class Table:
         The csv module does not tell which cells were quoted, and its limit on a cell's length can
         be lifted only for the whole process.
         """
-        mark, cells, at = self.delimiter or " ", [], 0
+        mark, cells, at, lines = self.delimiter or " ", [], 0, [line]
         while at <= len(line):
             parts, opening = [], _OPENING.match(line, at)
             if opening:
@@ -101,18 +138,46 @@ class Table:
                     parts.append(inside[0])
                     size, following = size + len(line) + 1, next(more, None)
                     if following is None or size > self.source.limits.line:
-                        raise self.source.error(number, "its quotes do not pair up. Close them.")
+                        raise self._unpaired(number, "Close them")
                     line, at = following[1], 0
+                    lines.append(line)
                 assert inside
                 parts.append(inside[0])
                 at = inside.end() + 1
             end = found if (found := line.find(mark, at)) >= 0 else len(line)
             if opening and line[at:end].strip():
-                raise self.source.error(number, "its quotes do not pair up. Double inner ones.")
+                raise self._unpaired(number, "Double inner ones")
             text = "\n".join(parts).replace('""', '"') if opening else line[at:end]
             cells.append(Quoted(text.strip()) if opening else text.strip())
             at = end + 1
+        if len(lines) > 1 or len(cells) < self.width:
+            self._weigh_quotes(number, lines)
         return cells
+
+    def _unpaired(self, number: int, remedy: str) -> InputError:
+        return self.source.unsettled(number, "its quotes do not pair up", LITERAL, mend=remedy)
+
+    def _weigh_quotes(self, number: int, lines: list[str]) -> None:
+        """Two lone quotes swallow the rows between them, each of which is whole without them."""
+        filled = [line for line in lines if line.strip() and not self._is_comment(line)]
+        if self._quotes is not None:
+            whole = False
+        elif self.delimiter == "\t":  # Prose seldom has a tab on every line.
+            least = self.width - 1 if len(lines) == 1 else 1
+            whole = all(line.count("\t") >= least for line in filled)
+        else:
+            whole = len(lines) > 1 and self._lone_quotes_leave_rows_whole
+        if whole:
+            quoting = Reading("--quotes", "if they enclose one cell")
+            doubt = f"quotes enclose what could be {counted(len(filled), 'row')}"
+            raise self.source.unsettled(number, doubt, LITERAL, quoting)
+        if len(lines) > 1:
+            self.source.notes.tally("read {} whose quotes run over several lines", "row", number)
+
+    @functools.cached_property
+    def _lone_quotes_leave_rows_whole(self) -> bool:
+        odd = (line for _, line in self.source.lines() if line.count('"') % 2)
+        return all(self._width(x) == self.width for x in odd if not self._is_comment(x))
 
     def _is_comment(self, line: str) -> bool:
         return line.lstrip().startswith(self._marks)
@@ -121,11 +186,14 @@ class Table:
         """Remember a comment that could be a row whose first label starts with the mark."""
         text = line.strip()
         if self.source.options.comments is None and (found := _SHEET_ERROR.match(text)):
-            raise self.source.error(
-                number,
-                f"it starts with the spreadsheet error {found[0]}. Mend the cell, or skip such "
-                "rows with --comments '#'.",
-            )
+            if not self.source.options.lenient:
+                raise self.source.error(
+                    number,
+                    f"it starts with the spreadsheet error {found[0]}. Mend the cell, or skip such "
+                    f"rows with `--lenient` (for points, `--comments '#'`).",
+                )
+            self.source.notes.tally("skipped {} with a spreadsheet error for an end", "row", number)
+            return
         if self.source.options.comments is None and text[1:2].isalnum() and not self.doubtful:
             cells = self.split(text)
             if self.head and len(cells) == len(self.head[-1][1]):
@@ -147,12 +215,15 @@ class Table:
         return lines, stated
 
     def _delimiter(self, stated: str | None, lines: list[str]) -> str | None:
-        if given := self.source.options.delimiter or stated:
+        if given := (not self._mixed and self.source.options.delimiter) or stated:
             given = _NAMED.get(given, given)
             if len(given) != 1 or given in '"\r\n':
-                raise InputError(f"The delimiter is one character, tab or space, not {given!r}.")
+                raise InputError(
+                    f"The delimiter is one character, tab, space or mixed, not {given!r}."
+                )
             return None if given == " " else given
-        lines = _QUOTED.sub("q", "\n".join(lines)).split("\n") if lines else []
+        if lines and self._quotes is not False:
+            lines = _QUOTED.sub("q", "\n".join(lines)).split("\n")
         # Titles stand at the top, so the later half decides.
         body = [line.strip(" ") for line in lines[len(lines) // 2 :]]
         if all(line.endswith("}") and _ATTRIBUTES.search(line) for line in body):

@@ -1,0 +1,117 @@
+"""One table in several files, as Spark, Hive and Dask write it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from urllib.parse import unquote
+
+import attrs
+
+from oracles.errors import FormatError
+from oracles.files.numbers import looks_numeric
+from oracles.files.source import Source, shown
+from oracles.files.tables.columns import is_end, is_time, listed, named_columns
+from oracles.files.tables.layout import named_table
+from oracles.files.unpacking import Packed
+
+_BOOKKEEPING = re.compile(r"(?i)part(ition)?|bucket|shard|batch|chunk|split|dt|ds|hour")
+
+
+def folder_columns(source: Source, packed: Packed) -> dict[str, str]:
+    """Hive takes columns out of the files and into their folders' names, as in `src=7/`.
+
+    Those that only say how the table was cut count where --columns names them.
+    """
+    inner = packed.member.split("/")[:-1] if packed.member and packed.in_archive else None
+    folders, found = packed.path.absolute().parent.parts if inner is None else inner, {}
+    for folder in reversed(folders):
+        key, equals, value = map(unquote, folder.partition("="))
+        if not (key and equals):
+            break
+        found[key] = "" if value == "__HIVE_DEFAULT_PARTITION__" else value
+    asked = [x.casefold() for x in listed(source.options.columns or [])]
+    if asked or not packed.member:  # A lone file may lie in any folder, such as `seed=3`.
+        return {
+            k: x for k, x in found.items() if k.casefold() in asked or (not asked and is_end(k))
+        }
+    return {k: x for k, x in found.items() if not (is_time(k) or _BOOKKEEPING.fullmatch(k))}
+
+
+class JoinedText(Source):
+    """The parts as one text, with one header, and with the folders' columns after their own."""
+
+    def __init__(self, whole: Source) -> None:
+        self._parts = [x for part in whole.parts if (x := Source(part, whole.options)).start]
+        super().__init__(self._parts[0].packed if self._parts else whole.packed, whole.options)
+        self.name, self.notes, self.vertex_table = whole.name, whole.notes, whole.vertex_table
+        self._starts: dict[int, tuple[str, int]] = {}
+        self._top, self._mark, self._keys = "", ",", list[str]()
+        if self._parts:
+            self._compare_tops()
+            self._take_folder_columns()
+
+    def error(self, line: int | None, text: str) -> FormatError:
+        start = max((k for k in self._starts if k <= (line or 0)), default=None)
+        if line is None or start is None:
+            return super().error(line, text)
+        name, dropped = self._starts[start]
+        return FormatError(f"{name}, line {line - start + 1 + dropped}: {text}")
+
+    def _cells(self, line: str) -> list[str]:
+        return [cell.strip('" ') for cell in line.split(self._mark)]
+
+    def _compare_tops(self) -> None:
+        """A line of words that starts every part is their header."""
+        self._top, *tops = (x.decoding(x.first_line) for x in self._parts)
+        self._mark = next((x for x in "\t;,| " if x in self._top), ",")
+        if self._top.startswith(("{", "[", "#", "%")):
+            return
+        for part, top in zip(self._parts[1:], tops, strict=True):
+            cells, first = self._cells(top), self._cells(self._top)
+            if cells != first and named_columns(cells) and all(len(x) > 1 for x in cells):
+                raise part.error(1, f"its header is not {shown(self._top)}, as before it. Mend it.")
+        worded = not any(map(looks_numeric, self._cells(self._top)))
+        if worded and set(tops) == {self._top} and self.options.header is None:
+            self.options = attrs.evolve(self.options, header=True)
+
+    def _take_folder_columns(self) -> None:
+        names = self._cells(self._top)
+        keys = [x for x in folder_columns(self, self.packed) if x not in names]
+        headed = self.options.header or not any(map(looks_numeric, names))
+        if not headed or self._top.startswith(("{", "[")) or self.options.header is False:
+            if any(map(is_end, keys)):
+                raise self.error(
+                    None,
+                    f"its folders' names hold the column {keys[0]!r}, as Hive's partitions do, but "
+                    "no header names the others. Save it as Parquet, or as CSV with a header.",
+                )
+        elif keys:
+            self._keys, names = keys, names + keys
+            columns = [names[k] for k in named_table(self, names)]
+            self.options = attrs.evolve(self.options, header=True, columns=columns)
+            self.note(f"took column {', '.join(map(repr, keys))} from the folders' names")
+
+    def _blocks(self) -> Iterator[str]:
+        line = 1
+        for k, part in enumerate(self._parts):
+            for at, block in enumerate(self._decoded(part.packed)):
+                top, _, rest = block.partition("\n") if not at else (None, "", "")
+                headed = top == self._top and bool(k or self._keys)
+                if not at:
+                    self._starts[line] = part.name, bool(headed and k)
+                if self._keys:
+                    values = folder_columns(self, part.packed)
+                    rest = self._widened(
+                        rest if headed else block, [values.get(x, "") for x in self._keys]
+                    )
+                    block = self._widened(f"{top}\n", self._keys) * (headed and not k) + rest
+                elif headed:
+                    block = rest
+                line += block.count("\n")
+                yield from [block] if block else []
+
+    def _widened(self, block: str, cells: Sequence[str]) -> str:
+        quoted = ('"' + x.replace('"', '""') + '"' if re.search(r"\W", x) else x for x in cells)
+        tail = "".join(self._mark + x for x in quoted)
+        return "".join(f"{x}{tail * bool(x)}\n" for x in block.split("\n")[:-1])
