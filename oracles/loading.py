@@ -68,6 +68,7 @@ def load(
         quotes: Whether double quotes enclose a table's cells, or are characters like any other.
         directed: Whether to keep the direction, from each edge's first end to its second. Repeated
             arcs merge and loops stay. An edge that the file calls undirected is an arc each way.
+            A store, or tables that `save` wrote, say for themselves whether they are directed.
 
     Examples:
         >>> import pathlib, tempfile
@@ -81,13 +82,12 @@ def load(
     stored = path is not None and format in (None, "store") and store.recognises(path)
     if two_mode and (in_database or stored):
         raise InputError("--two-mode is for files. A store or a database has one kind of vertex.")
-    if directed and (in_database or stored):
-        raise InputError("This graph was saved as undirected. Leave out --directed.")
     if path is None or in_database:
-        given = {} if columns is None else {"columns": columns}
+        given = {"columns": columns, "directed": directed or None}
+        given = {key: value for key, value in given.items() if value is not None}
         return _announced(_sql("reading").open_table(path or source, given))
     if stored:
-        return read_from(store.open_store(path), path)
+        return read_from(store.open_store(path, directed or None), path)
     from oracles.files.limits import Limits
     from oracles.files.reading import read_graph
     from oracles.files.source import Options
@@ -171,6 +171,7 @@ def from_sql(
     min_weight: float | None = None,
     max_weight: float | None = None,
     integer_weights: bool | None = None,
+    directed: bool | None = None,
 ) -> Oracle:
     """An edge table with vertices 0..n-1, queried in place, read-only, in one snapshot.
 
@@ -188,6 +189,8 @@ def from_sql(
         min_weight: A bound below all weights.
         max_weight: A bound above all weights.
         integer_weights: Whether all weights are whole numbers.
+        directed: Whether each row is an arc from its first end to its second. Tables that `save`
+            wrote say so themselves.
 
     Examples:
         >>> import oracles, tempfile
