@@ -28,6 +28,9 @@ cdef enum:
     SCANNED = 8  # Up to so many members are looked through, and need no table.
     LOGGED = 1024  # So many rounds are booked at a time.
 
+# A count of entries stops here. No allowance reaches it, so it is the backend that refuses them.
+cdef int64_t TOO_MANY = 1LL << 62
+
 cdef struct Edge:
     double weight
     int64_t vertex
@@ -147,7 +150,7 @@ cdef int finish_round(Search *one, int64_t size_before) except -1:
 
 cdef class Rounds:
     cdef object backend
-    cdef bint weighted, direct, placed
+    cdef bint weighted, direct, placed, loop
     cdef Search *searches
     cdef Search **going
     cdef Asked *asked
@@ -175,6 +178,7 @@ cdef class Rounds:
             self.going[self.going_count] = one
             self.going_count += one.cap > 0
         arrays, facts = backend.arrays(), backend.facts
+        self.loop = facts.directed
         if arrays is not None and arrays.targets.dtype == np.int32:
             self.offsets, self.targets, self.n = arrays.offsets, arrays.targets, arrays.n
             self.max_degree = self.n if facts.max_degree is None else min(facts.max_degree, self.n)
@@ -206,7 +210,7 @@ cdef class Rounds:
     cdef bint allows(self, int64_t count) except -1:
         if self.direct and (count > self.allowance or self.logged == LOGGED):
             self.book()
-            self.allowance = min(self.backend.allowance(self.weighted), 2**62)
+            self.allowance = min(self.backend.allowance(self.weighted), TOO_MANY - 1)
         return self.direct and count <= self.allowance
 
     cdef void spend(self, int64_t count) noexcept:
@@ -279,15 +283,13 @@ cdef class Rounds:
             one, most = self.going[k], 0
             for j in range(at, at + one.front):
                 most = max(most, self.asked[j].degree)
-            if most >= one.cap and not self.weighted:
+            if most >= one.cap + self.loop and not self.weighted:
                 one.size = one.cap + 1
             else:
                 self.going[self.going_count] = one
                 self.going_count += 1
                 for j in range(at, at + one.front):
-                    if self.asked[j].degree > (1LL << 62) - entries:
-                        raise MemoryError
-                    entries += self.asked[j].degree
+                    entries += min(self.asked[j].degree, TOO_MANY - entries)
                     self.asked[kept] = self.asked[j]
                     kept += 1
             at += one.front

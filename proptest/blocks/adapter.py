@@ -28,8 +28,9 @@ def via_neighbors(algorithm: str | Algorithm, *, name: str | None = None) -> Alg
     """An adjacency-list algorithm that simulates the random edges and pairs of `algorithm`.
 
     One try asks for a uniform position below d at a uniform vertex. It hits each arc with the
-    same chance, and some arc with probability 2m/(n·d). So it needs a degree bound, and for a
-    hard bound a floor on m: the edge count if `algorithm` declares it, and else `min_edges`.
+    same chance, and some arc with probability 2m/(n·d), or m/(n·d) if the graph is directed. So it
+    needs a degree bound, and for a hard bound a floor on m: the edge count if `algorithm` declares
+    it, and else `min_edges`.
 
     For Q edges, tries are allowed for an expected 2Q + 8·ln(1/s) hits. By Chernoff's bound
     fewer than half come with probability at most s = δ/10^9, which is taken out of δ. That
@@ -55,6 +56,7 @@ def via_neighbors(algorithm: str | Algorithm, *, name: str | None = None) -> Alg
     unaware = chosen.solves is average_degree and "min_edges" not in chosen.options
     added = {} if counted or unaware else {"min_edges": MIN_EDGES}
     per_query = Kind.PAIR in chosen.model.kinds
+    arcs_each = 1 if chosen.solves.input.directed else 2
 
     def floor(p: Parameters) -> float:
         return p.edge_count if counted else float(p.options.get("min_edges", p.n / 2))
@@ -64,7 +66,7 @@ def via_neighbors(algorithm: str | Algorithm, *, name: str | None = None) -> Alg
 
     def tries(p: Parameters) -> int:
         hits = 2 * inner_cost(p) - 8 * (math.log(p.delta) + math.log(_SLIP))
-        return math.ceil(hits * p.n * p.d / (2 * floor(p))) if floor(p) else 0
+        return math.ceil(hits * p.n * p.d / (arcs_each * floor(p))) if floor(p) else 0
 
     def procedure(graph: Graph, p: Parameters, rng: np.random.Generator) -> Any:
         backend = _Simulation(graph, p.d, tries(p), floor(p))
@@ -113,8 +115,9 @@ class _Simulation(Backend):
 
     def pairs(self, u: Ints, v: Ints) -> Bools:
         degrees = self._meter.degrees(u)
+        entries = self._meter.lists(u, degrees)  # The meter may refuse, before memory is taken.
         owners = np.arange(len(u)).repeat(degrees)
-        return np.bincount(owners[self._meter.lists(u, degrees) == v[owners]], minlength=len(u)) > 0
+        return np.bincount(owners[entries == v[owners]], minlength=len(u)) > 0
 
     def random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
         if not self._floor:

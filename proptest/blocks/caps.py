@@ -30,7 +30,7 @@ def random_caps(rng: np.random.Generator, count: int, largest: int) -> Ints:
         (250, 50)
     """
     inverse = count / (np.arange(1, count + 1) - rng.random(count))
-    return np.minimum(np.minimum(inverse, 2.0**62).astype(np.int64), largest)
+    return np.minimum(np.minimum(inverse, 2.0**62).astype(np.int64), min(largest, 2**62))
 
 
 def random_caps_total(samples: int, largest: int, batches: int = 1) -> float:
@@ -51,7 +51,9 @@ def random_caps_total(samples: int, largest: int, batches: int = 1) -> float:
     return batches * largest + samples * (1 + math.log(largest)) if largest else 0
 
 
-def random_caps_cost(samples: int, largest: int, d: int, batches: int = 1) -> float:
+def random_caps_cost(
+    samples: int, largest: int, d: int, batches: int = 1, *, directed: bool = False
+) -> float:
     """The most queries that `search` asks under caps from `random_caps`.
 
     A search costs at most (d + 1)·cap and at most cap². The squares sum as the caps do, with
@@ -62,10 +64,12 @@ def random_caps_cost(samples: int, largest: int, d: int, batches: int = 1) -> fl
         largest: The most that a cap may be.
         d: A bound on the degrees.
         batches: The most calls in which the caps are drawn.
+        directed: Whether the graph is directed. A search may then cost cap more than cap².
 
     Examples:
         >>> round(random_caps_cost(1000, 50, 10**9))
         102500
     """
-    by_degree = (d + 1) * random_caps_total(samples, largest, batches)
-    return min(by_degree, batches * largest**2 + 2 * samples * largest)
+    total = random_caps_total(samples, largest, batches)
+    squares = batches * largest**2 + 2 * samples * largest
+    return min((d + 1) * total, squares + total if directed else squares)

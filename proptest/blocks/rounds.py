@@ -64,6 +64,7 @@ def explore(
     """
     searches = list(map(_Search, starts.tolist(), caps.tolist()))
     going = [one for one in searches if one.cap]
+    loop = backend.facts.directed  # A directed graph's list may name its own vertex.
     for _ in range(radius) if radius >= 0 else itertools.count():
         if not going:
             break
@@ -72,7 +73,7 @@ def explore(
         reading, vertices, degrees = [], [], []
         for one, front in zip(going, fronts, strict=True):
             own = list(itertools.islice(answers, len(front)))
-            if max(own) >= one.cap and not weighted:  # Its neighbours alone pass the cap.
+            if max(own) >= one.cap + loop and not weighted:  # Its neighbours alone pass the cap.
                 one.size = one.cap + 1
             else:
                 reading.append((one, sum(own), len(own)))

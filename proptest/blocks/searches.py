@@ -96,7 +96,7 @@ def bottlenecks(graph: Queries, starts: ArrayLike, caps: ArrayLike) -> Floats:
     return np.where(sizes > limits, levels, 0.0)
 
 
-def search_cost(cap: int, d: int) -> int:
+def search_cost(cap: int, d: int, *, directed: bool = False) -> int:
     """The most queries that one search asks where degrees are at most `d`.
 
     It expands at most `cap` vertices. One with `cap` neighbours or more shows that the cap is
@@ -105,12 +105,13 @@ def search_cost(cap: int, d: int) -> int:
     Args:
         cap: The search's cap.
         d: A bound on the degrees, such as ``p.d``.
+        directed: Whether the graph is directed. A list may then hold a loop, as one entry more.
 
     Examples:
         >>> search_cost(10, 3), search_cost(10, 10**9)
         (40, 100)
     """
-    return cap * min(d + 1, cap)
+    return cap * min(d + 1, cap + directed)
 
 
 def _levels(radius: int | None) -> int:
@@ -126,7 +127,7 @@ def _starts_and_caps(graph: Queries, starts: ArrayLike, caps: ArrayLike) -> tupl
         limits.size and (limits.dtype.kind not in "iu" or limits.min() < 0)
     ):
         raise InputError("caps must be one integer, 0 or more, or one such for each start.")
-    return vertices, np.minimum(limits.astype(np.int64, copy=False), n)
+    return vertices, np.minimum(limits.astype(np.uint64), n).astype(np.int64)
 
 
 def _explored(

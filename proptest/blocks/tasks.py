@@ -39,7 +39,13 @@ class Heads(list[int]):
         self.most = whole_number(most, "most")
 
 
-def lock_step(graph: Queries, tasks: Iterable[Task[T]], *, budget: float = math.inf) -> Iterator[T]:
+def lock_step(
+    graph: Queries,
+    tasks: Iterable[Task[T]],
+    *,
+    budget: float = math.inf,
+    longest: int | None = None,
+) -> Iterator[T]:
     """Run generators side by side, and yield what they return, in order.
 
     A task yields a list of vertices and is sent their neighbour lists, for at most 1 + d queries
@@ -51,6 +57,8 @@ def lock_step(graph: Queries, tasks: Iterable[Task[T]], *, budget: float = math.
         tasks: The generators, each a `Task`. There may be no end to them.
         budget: The most queries to ask. If a round would pass it, the results end early, with no
             error.
+        longest: If it is given, a vertex of larger degree is answered with an empty list, for one
+            query. It still appears in its neighbours' lists.
 
     Examples:
         >>> import oracles
@@ -61,36 +69,43 @@ def lock_step(graph: Queries, tasks: Iterable[Task[T]], *, budget: float = math.
         [2, 2]
     """
     backend, source = backend_of(graph), iter(tasks)
+    longest = graph.n if longest is None else min(graph.n, whole_number(longest, "longest"))
     while wave := list(itertools.islice(source, _WAVE)):
         results: list[Any] = [None] * len(wave)
         answers: list[tuple[int, list[list[int]] | None]] = [(k, None) for k in range(len(wave))]
         while waiting := _advance(wave, answers, results):
             every = vertices_in(graph, [v for _, asked in waiting for v in asked]).tolist()
-            lengths = (getattr(x, "most", graph.n) for _, x in waiting for _ in x)
+            lengths = (min(graph.n, getattr(x, "most", graph.n)) for _, x in waiting for _ in x)
             places = dict.fromkeys(requests := list(zip(every, lengths, strict=True)), slice(0))
             wanted, most = np.array(list(places), np.int64).reshape(-1, 2).T.copy()
             if (budget := budget - len(wanted)) < 0:
                 return
             degrees = backend.degrees(wanted) if len(wanted) else wanted
-            counts = np.minimum(degrees, most)
-            if (budget := budget - int(counts.sum())) < 0:
+            counts = np.where(degrees > longest, 0, np.minimum(degrees, most))
+            ends = [0, *itertools.accumulate(counts.tolist())]  # In int64 their sum could wrap.
+            if (budget := budget - ends[-1]) < 0:
                 return
             flat = _entries(backend, wanted, degrees, counts)
             if isinstance(backend, Meter):
                 backend.note_stepped(len(wanted) + len(flat))
-            ends = itertools.pairwise([0, *counts.cumsum().tolist()])
-            places = dict(zip(places, itertools.starmap(slice, ends), strict=True))
+            places = dict(zip(places, map(slice, ends, ends[1:]), strict=True))
             lists = (flat[places[request]] for request in requests)
             answers = [(k, list(itertools.islice(lists, len(asked)))) for k, asked in waiting]
         yield from results
 
 
 def _entries(backend: Backend, vertices: Ints, degrees: Ints, counts: Ints) -> list[int]:
-    if not counts.any():
-        return []
-    if (counts == degrees).all():
-        return list(backend.lists(vertices, degrees).tolist())
-    return list(backend.neighbors(vertices.repeat(counts), positions(counts)).tolist())
+    """Whole lists go first, so that a meter can refuse them before they take any memory."""
+    whole = counts == degrees
+    asked, cut = whole & (counts > 0), counts[~whole]
+    lists = backend.lists(vertices[asked], counts[asked]) if asked.any() else counts[:0]
+    if not cut.any():
+        return list(lists.tolist())
+    in_whole = whole.repeat(counts)
+    flat = np.empty(len(in_whole), np.int64)
+    flat[in_whole] = lists
+    flat[~in_whole] = backend.neighbors(vertices[~whole].repeat(cut), positions(cut))
+    return list(flat.tolist())
 
 
 def _advance(
