@@ -19,6 +19,8 @@ Draw = Callable[[int], ArrayLike]
 BATCH = 2**18
 _PILOT = 64
 _GROWTH = 1 / 8
+# The shares of δ: for each side's bet, for each side's late bet, and for the last stop.
+_BET, _LATE_BET, _LAST_STOP = 0.45, 0.02, 0.06
 
 
 def batches(total: int, most: int = BATCH, *, first: int | None = None) -> Iterator[int]:
@@ -93,20 +95,26 @@ class SequentialMean:
     Before each batch a centre c and a stake λ are fixed from the past. As 1 + x ≤ exp(x), the
     product of (1 + λ(X - c))·exp(-λ(μ - c)) over all scores is a supermartingale. By Ville's
     inequality it ever reaches 1/α with probability at most α, which bounds μ from below at
-    every stopping time; 1 - X bounds it from above. Each side takes α = 0.45·δ. The last
-    0.1·δ pays for stopping at `most_samples`, where `samples_for_mean` applies, since its
-    moment bounds hold batch by batch. Stakes and batch sizes affect only the cost.
+    every stopping time; 1 - X bounds it from above. Each side takes α = 0.45·δ. A small first
+    batch may mislead the second one's stake, so each side takes another 0.02·δ for the same product
+    from the third batch on. The last 0.06·δ pays for stopping at `most_samples`, where
+    `samples_for_mean` applies, since its moment bounds hold batch by batch. Stakes and batch sizes
+    affect only the cost.
 
     With `widest` above 1, a batch may use cheaper scores that reach up to some r ≤ `widest`;
     see `estimate`. The bound from above then bets on r - X, and holds as r is fixed before the
     batch. Such batches take at most `most_samples` further samples, and play no part in the last
     stop, whose bound needs scores in [0, 1].
 
+    With a `bias`, the wanted value is only within that of μ. The intervals are widened by it, and
+    the error that is allowed is that from the wanted value.
+
     Attributes:
         delta: The chance that the estimate or its interval is wrong.
         absolute: The error that is always allowed. It must be positive.
         relative: The error that is allowed as a share of the mean, from 0 to below 1.
         widest: The most that a score may be in a batch of cheaper scores. At 1 there are none.
+        bias: The most that μ differs from the wanted value. It must be below `absolute`.
 
     Examples:
         >>> rng = np.random.default_rng(0)
@@ -120,13 +128,13 @@ class SequentialMean:
     absolute: float
     relative: float = 0.0
     widest: int = 1
+    bias: float = 0.0
 
     @property
     def most_samples(self) -> int:
         """The most scores that `estimate` draws, or half of that if `widest` is above 1."""
-        return samples_for_mean(
-            delta=self.delta / 10, absolute=self.absolute, relative=self.relative
-        )
+        absolute, relative = self._for_sampling()
+        return samples_for_mean(delta=_LAST_STOP * self.delta, absolute=absolute, relative=relative)
 
     @property
     def most_batches(self) -> int:
@@ -141,7 +149,7 @@ class SequentialMean:
     @property
     def least_samples(self) -> int:
         """About what the easiest scores take. It is a plan, not a bound."""
-        return min(self.most_samples, math.ceil(self._evidence / self._tolerance(1)))
+        return min(self.most_samples, math.ceil(_evidence(_BET, self.delta) / self._aim(1)))
 
     def estimate(
         self,
@@ -159,73 +167,122 @@ class SequentialMean:
             so_far: Is told of the wider intervals on the way, which all hold within the same δ.
                 `Graph.so_far` fits here.
         """
-        most, evidence = self.most_samples, self._evidence
-        below, above = _Bet(), _Bet()
-        count, total, squares, size = 0, 0.0, 0.0, _PILOT
-        mean, variance, plain_count, plain_total = 0.5, 0.25, 0, 0.0
+        most, least = self.most_samples, self.least_samples
+        below, above, seen = _Side(self.delta), _Side(self.delta), _Moments()
+        size, plain_count, plain_total = _PILOT, 0, 0.0
         while True:
-            size = min(size, BATCH)
-            top = min(reach(), self.widest) if reach and count - plain_count + size <= most else 1
+            size, thinned = min(size, BATCH), seen.count - plain_count
+            top = min(reach(), self.widest) if reach and thinned + size <= most else 1
             size = min(size, most - plain_count) if top == 1 else size
             scores = checked_scores(draw(size, top) if reach else draw(size), size, top)
-            aim, added = self._tolerance(mean), float(scores.sum())
-            below.add(scores, mean, _stake(mean, variance, aim))
-            above.add(1 - scores, 1 - mean, _stake(top - mean, variance, aim))
-            count, total = count + size, total + added
+            aim, added = self._aim(seen.mean), float(scores.sum())
+            deviations = scores - seen.mean
+            below.add(deviations, seen.mean, seen.stake(aim, 1, seen.mean))
+            above.add(-deviations, 1 - seen.mean, seen.stake(aim, -1, top - seen.mean))
+            seen.add(scores, added)
             if top == 1:
                 plain_count, plain_total = plain_count + size, plain_total + added
-            squares, mean = squares + float(np.square(scores).sum()), min(1.0, total / count)
-            low = min(mean, max(0.0, below.bound(evidence)))
-            high = max(mean, min(1.0, 1 - above.bound(evidence)))
-            if mean - low <= self._tolerance(low) and high - mean <= self._tolerance(high):
-                return Estimate(mean, low, high)
+            mean = seen.mean
+            low, high = min(mean, max(0.0, below.bound)), max(mean, min(1.0, 1 - above.bound))
+            found = self._unbiased(mean, low, high)
+            if all(abs(end - mean) <= self._tolerance(end) for end in (found.low, found.high)):
+                return found
             if plain_count == most:
                 return self._at_the_end(plain_total / most)
             if so_far:
-                so_far(Estimate(mean, low, high))
-            variance = (max(0.0, squares - count * mean**2) + 0.25) / (count + 1)
-            aim = self._tolerance(low if count > _PILOT else mean)
+                so_far(found)
+            down, up = self._aim(low if seen.count > _PILOT else mean), self._aim(mean)
             wanted = max(
-                below.shortfall(mean, variance, aim, evidence),
-                above.shortfall(1 - mean, variance, self._tolerance(mean), evidence),
+                below.shortfall(mean, down, seen.stake(down, 1, mean), seen.variance),
+                above.shortfall(1 - mean, up, seen.stake(up, -1, top - mean), seen.variance),
             )
-            size = math.ceil(min(4 * count + self.least_samples, max(count * _GROWTH, wanted)))
-
-    @property
-    def _evidence(self) -> float:
-        return -math.log(0.45) - math.log(self.delta)
+            size = math.ceil(min(4 * seen.count + least, max(seen.count * _GROWTH, wanted)))
 
     def _tolerance(self, mean: float) -> float:
         return max(self.absolute, self.relative * mean)
 
+    def _aim(self, mean: float) -> float:
+        return self._tolerance(mean) - self.bias
+
+    def _for_sampling(self) -> tuple[float, float]:
+        """The errors that the bias b leaves, whatever the wanted value ν is.
+
+        Let M = max(ν, absolute/relative), so that μ ≤ M + b. The share r below gives
+        r·(M + b) + b = relative·M at the least M, and less than that at any other.
+        """
+        if not self.bias:
+            return self.absolute, self.relative
+        if not 0 < self.bias < self.absolute:
+            raise InputError(f"Need 0 ≤ bias < absolute, not {self.bias} and {self.absolute}.")
+        left = self.absolute - self.bias
+        return left, self.relative * left / (self.absolute + self.relative * self.bias)
+
     def _at_the_end(self, mean: float) -> Estimate:
-        low = min(mean - self.absolute, mean / (1 + self.relative))
-        high = max(mean + self.absolute, mean / (1 - self.relative))
-        return Estimate(mean, max(0.0, low), min(1.0, high))
+        absolute, relative = self._for_sampling()
+        low = min(mean - absolute, mean / (1 + relative))
+        return self._unbiased(mean, low, max(mean + absolute, mean / (1 - relative)))
+
+    def _unbiased(self, mean: float, low: float, high: float) -> Estimate:
+        return Estimate(mean, max(0.0, low - self.bias), min(1.0, high + self.bias))
 
 
-class _Bet:
-    """The supermartingale's logarithm is `gain` - μ·`staked`."""
+def _evidence(share: float, delta: float) -> float:
+    return -math.log(share) - math.log(delta)
 
-    gain = staked = 0.0
 
-    def add(self, scores: Floats, centre: float, stake: float) -> None:
-        self.gain += float(np.log1p(stake * (scores - centre)).sum()) + len(scores) * stake * centre
-        self.staked += len(scores) * stake
+class _Side:
+    """The bets that bound a mean from below. For each, `gain` - μ·`staked` is the logarithm of its
+    supermartingale, less that of its 1/α. So it is negative at the true μ."""
 
-    def bound(self, evidence: float) -> float:
-        return (self.gain - evidence) / self.staked
+    def __init__(self, delta: float) -> None:
+        self._delta, self._batches = delta, 0
+        self._bets = [(-_evidence(_BET, delta), 0.0)]
 
-    def shortfall(self, mean: float, variance: float, aim: float, evidence: float) -> float:
+    def add(self, deviations: Floats, centre: float, stake: float) -> None:
+        self._batches += 1
+        if self._batches == 3:
+            self._bets.append((-_evidence(_LATE_BET, self._delta), 0.0))
+        more = len(deviations) * stake
+        won = float(np.log1p(stake * deviations).sum()) + more * centre
+        self._bets = [(gain + won, staked + more) for gain, staked in self._bets]
+
+    @property
+    def bound(self) -> float:
+        return max(gain / staked for gain, staked in self._bets)
+
+    def shortfall(self, mean: float, aim: float, stake: float, variance: float) -> float:
         """About how many more scores bring the bound within `aim` of the mean."""
-        stake = _stake(mean, variance, aim)
-        missing = evidence - self.gain + (mean - aim) * self.staked
+        missing = min((mean - aim) * staked - gain for gain, staked in self._bets)
+        if self._batches == 2:
+            missing = min(missing, _evidence(_LATE_BET, self._delta))
         return missing / (stake * (aim - stake * variance / 2)) if aim < mean else 0
 
 
-def _stake(centre: float, variance: float, aim: float) -> float:
-    """Near the best for reaching `aim`, and under 1/centre, so that no factor is negative."""
-    return min(aim / (variance + aim * aim), 0.8 / max(centre, 1e-300))
+class _Moments:
+    """What the past scores suggest of the next. Only the cost depends on all but `mean`."""
+
+    count, mean, variance = 0, 0.5, 0.25
+    _total = _squares = _cubes = _fourths = 0.0
+
+    def add(self, scores: Floats, total: float) -> None:
+        self.count, self._total = self.count + len(scores), self._total + total
+        self.mean = min(1.0, self._total / self.count)
+        squares = np.square(deviations := scores - self.mean)
+        self._squares += float(squares.sum())
+        self._cubes += float((squares * deviations).sum())
+        self._fourths += float((squares * squares).sum())
+        self.variance = (self._squares + 0.25) / (self.count + 1)
+
+    def stake(self, aim: float, sign: int, depth: float) -> float:
+        """Near the best for reaching `aim`, in a bet on `sign` times the scores.
+
+        Too much costs far more than too little. So the variance is taken a standard error high, and
+        losses that are rare but deep count for more. None passes `depth`, and the stake is under
+        1/`depth`, so that no factor is negative.
+        """
+        variance = self.variance + math.sqrt(self._fourths) / (self.count + 1)
+        loss = -sign * self._cubes / self._squares if self._squares else 0
+        return min(aim / (variance + aim * max(aim, loss)), 0.8 / max(depth, 1e-300))
 
 
 def checked_scores(drawn: ArrayLike, count: int, top: float) -> Floats:

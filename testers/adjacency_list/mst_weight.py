@@ -33,9 +33,11 @@ def _largest_cap(p: Parameters) -> int:
 
 
 def _mean(p: Parameters) -> blocks.SequentialMean:
-    """The moved mean is at most (1 + ε/8)·M, so this share of it is at most 7εM/8."""
-    share = 7 * p.eps / (8 + p.eps)
-    return blocks.SequentialMean(delta=p.delta, absolute=share * _floor(p), relative=share)
+    largest = _largest_cap(p)
+    bias = 1 / (largest + 1) if largest < p.n else 0
+    return blocks.SequentialMean(
+        delta=p.delta, absolute=p.eps * _floor(p), relative=p.eps, bias=bias
+    )
 
 
 def _cost(p: Parameters) -> float:
@@ -75,12 +77,10 @@ def mst_weight(graph: Graph, p: Parameters, rng: Generator) -> Estimate | float:
         caps = blocks.random_caps(rng, count, largest)
         return blocks.bottlenecks(graph, rng.integers(p.n, size=count), caps) / heaviest
 
-    def weight(mean: Estimate) -> Estimate:
-        bias = 1 / (largest + 1) if largest < p.n else 0
-        return mean.widened(bias, bias).scaled(p.n * heaviest)
-
     graph.expect(_forecast(graph, p, rng))
-    return weight(_mean(p).estimate(scores, so_far=lambda mean: graph.so_far(weight(mean))))
+    unit = p.n * heaviest
+    mean = _mean(p).estimate(scores, so_far=lambda mean: graph.so_far(mean.scaled(unit)))
+    return mean.scaled(unit)
 
 
 def _per_threshold(p: Parameters) -> tuple[float, float]:
