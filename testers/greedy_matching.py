@@ -134,7 +134,7 @@ class GreedyMatching:
         up, so if that edge leads to the hub, the hub is taken then at the latest."""
         tried = self._by_falling_rank(hub, some)[-_TRIED:]
         for w, near in zip(tried, (yield blocks.Heads(tried, _HEAD)), strict=True):
-            if len(near) < _HEAD and self._by_falling_rank(w, near)[-1] == hub:
+            if 0 < len(near) < _HEAD and self._by_falling_rank(w, near)[-1] == hub:
                 self._taken_by[hub] = self.rank(hub, w)
 
     def _by_falling_rank(self, u: int, near: list[int]) -> list[int]:

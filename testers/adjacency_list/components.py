@@ -1,13 +1,14 @@
 """The number of components, which is the sum over vertices of 1/size.
 
-A search from a uniform vertex has a cap X with P(X ≥ k) = 1/(rk) for k ≥ 2, and X ≥ 1 always. An
-isolated vertex scores 1, and a component of k ≥ 2 vertices scores r if it fits. Either way the
-mean score is 1/size. Thinning, with r > 1, makes most samples a single degree query.
+A search from a uniform vertex has a cap X with P(X ≥ k) = 1/(k·r_k), where r_k = min(k, R). A
+component of k vertices scores r_k if it fits, so the mean score is 1/size whatever R is. Thinning,
+with R > 1, makes long searches rarer, and raises the variance only by the components that it skips.
 """
 
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -30,7 +31,7 @@ def _mean(p: Parameters) -> blocks.SequentialMean:
 
 
 def _cost(p: Parameters) -> float:
-    """There are at most N plain samples and N thinned ones. With r ≥ 2, the i-th of a batch of B
+    """There are at most N plain samples and N thinned ones. With R ≥ 2, the i-th of a batch of B
     has a cap of at most B/(2i), as in a plain batch of B/2, or else the cap 1 and one query."""
     mean = _mean(p)
     plain = mean.most_samples
@@ -40,22 +41,32 @@ def _cost(p: Parameters) -> float:
 
 
 class _Thinning:
-    """Chooses r from the past samples. Any choice is sound; this one is about the cheapest.
+    """Chooses R from the past samples. Any choice is sound; this one is about the cheapest.
 
-    Let a be the share of isolated vertices, b the rest of the mean, and t the error allowed. The
-    samples needed grow as A + rB, with A = a(1 - a) and B = b + t/2, and each costs about
-    1 + s/r queries, where s = 3(1 - a)·ln K is what searches along paths would ask. The product is
-    least at r = √(sA/B). So a graph whose small components are not mostly isolated vertices is not
-    thinned at all.
+    For each R it multiplies the samples that a bet would need, at the variance and range of those
+    scores, by what a sample would cost if every component were a path.
     """
 
+    _SIZES = np.arange(1, _MOST_THINNING + 1)  # The last stands for all larger ones too.
+    _SCORES = np.minimum.outer(_SIZES, _SIZES)  # r_k, in a row for each R.
+
     def __init__(self, p: Parameters) -> None:
-        self._error, self._search = _mean(p).absolute, 3 * math.log(_largest_cap(p))
-        self.samples, self.isolated, self.rest = 0, 0, 0
+        self._error, self._samples, self._found = _mean(p).absolute, 1, np.zeros(_MOST_THINNING)
+        steps = 3 / self._SIZES
+        steps[0], steps[-1] = 0, 3 * math.log(max(1, _largest_cap(p) / _MOST_THINNING))
+        self._prices = steps / self._SCORES
+
+    def add(self, sizes: Any, scores: Any) -> None:
+        self._samples += len(sizes)
+        self._found += np.bincount(np.minimum(sizes, _MOST_THINNING) - 1, scores, _MOST_THINNING)
 
     def __call__(self) -> int:
-        a, b = self.isolated / (self.samples + 1), (self.rest + 1) / (self.samples + 1)
-        return max(1, int(math.sqrt(self._search * a * (1 - a) ** 2 / (b + self._error / 2))))
+        shares = self._found / self._samples  # The components of each size, over n.
+        mean, vertices = shares.sum(), shares * self._SIZES
+        variance = np.maximum(0, self._SCORES @ shares - mean**2) + 1 / self._samples
+        stake = np.minimum(self._error / variance, 0.8 / self._SIZES)
+        cost = 1 + self._prices @ np.maximum(0, 1 - vertices.cumsum() + vertices)
+        return int((cost / (stake * (self._error - stake * variance / 2))).argmin()) + 1
 
 
 @proptest.declare(
@@ -72,14 +83,14 @@ def components(graph: Graph, p: Parameters, rng: Generator) -> Estimate:
     """Counts how often a random vertex's component fits under a random cap."""
     largest, thinning = _largest_cap(p), _Thinning(p)
 
-    def scores(count: int, r: int) -> ArrayLike:
-        caps = np.maximum(1, blocks.random_caps(rng, count, r * largest) // r)
+    def scores(count: int, most: int) -> ArrayLike:
+        plain = blocks.random_caps(rng, count, largest * min(largest, most))
+        # The largest k with k·r_k ≤ plain.
+        caps = np.maximum(np.sqrt(np.minimum(plain, most**2)).astype(np.int64), plain // most)
         sizes = blocks.search(graph, rng.integers(p.n, size=count), caps)
-        isolated, fits = sizes == 1, (sizes <= caps) & (sizes > 1)
-        thinning.samples += count
-        thinning.isolated += int(np.count_nonzero(isolated))
-        thinning.rest += r * int(np.count_nonzero(fits))
-        return np.where(fits, r, isolated)
+        found = np.minimum(sizes, most) * (sizes <= caps)
+        thinning.add(sizes, found)
+        return found
 
     small = _mean(p).estimate(scores, thinning).scaled(p.n)
     return small.widened(0, p.n // (largest + 1)).clipped(1, p.n)

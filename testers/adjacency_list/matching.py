@@ -5,14 +5,19 @@ which a keyed hash stands in. The cost is bounded only on average over the ranks
 is given up at four times that average, which by Markov's inequality has probability at most
 1/4, and the next draws a new key. All k attempts are given up with probability 4^-k ≤ δ/3.
 At most 4/3 attempts are made on average, so at δ/2 each they err with probability 2δ/3.
+
+Where degrees may be large, `_without_hubs` goes first and takes δ/3. The attempts follow only if it
+gives up, and at δ/4 each they err with probability δ/3.
 """
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 
 import attrs
+import numpy as np
 from numpy.random import Generator
 
 import proptest
@@ -22,30 +27,39 @@ from testers.greedy_matching import GreedyMatching, matching_size, visit_cost
 Rank = tuple[int, int, int]
 Ask = Callable[[GreedyMatching, int], blocks.Task[int | None]]
 _RANKS = "A keyed hash orders the edges as well as a random order would."
+# Only the cost depends on these. Hubs are looked for under a degree bound above the first, and
+# have a degree above the second. That gives up after so many times an attempt's samples.
+_LARGE_BOUND, _SMALL_DEGREE, _PATIENCE = 64, 32, 8
+_BATCH = 2**16
 
 
-def _samples(p: Parameters) -> int:
+def _samples(p: Parameters, hubs: bool = False) -> int:
     """An error of 2ε in the share is εn in the size."""
-    return blocks.samples_for_mean(delta=p.delta / 2, absolute=2 * p.eps)
+    return blocks.samples_for_mean(delta=p.delta / (4 if hubs else 2), absolute=2 * p.eps)
 
 
 def _attempts(p: Parameters) -> int:
     return math.ceil((math.log(3) - math.log(p.delta)) / math.log(4))
 
 
-def _budget(p: Parameters, mean_lists: float) -> int:
+def _budget(p: Parameters, samples: int, mean_lists: float) -> int:
     """No question reads a list twice, so it reads at most n."""
-    return math.ceil(4 * _samples(p) * min(p.n, mean_lists) * visit_cost(p.d))
+    return math.ceil(4 * samples * min(p.n, mean_lists) * visit_cost(p.d))
 
 
-def _estimate(graph: Graph, p: Parameters, rng: Generator, ask: Ask, budget: int) -> Estimate:
+def _estimate(
+    graph: Graph, p: Parameters, rng: Generator, ask: Ask, samples: int, mean_lists: float
+) -> Estimate:
+    budget = _budget(p, samples, mean_lists)
     for _ in range(_attempts(p)):
         local = GreedyMatching(graph, _key(rng))
-        starts = rng.integers(p.n, size=_samples(p)).tolist()
-        mates = list(blocks.lock_step(graph, (ask(local, v) for v in starts), budget=budget))
-        if len(mates) == len(starts):
-            size = p.n / 2 * sum(mate is not None for mate in mates) / len(mates)
-            return _bracketed(p, size, p.eps * p.n, local.key)
+        draws = (
+            rng.integers(p.n, size=count).tolist() for count in blocks.batches(samples, _BATCH)
+        )
+        tasks = (ask(local, v) for starts in draws for v in starts)
+        matched = [mate is not None for mate in blocks.lock_step(graph, tasks, budget=budget)]
+        if len(matched) == samples:
+            return _bracketed(p, p.n / 2 * sum(matched) / samples, p.eps * p.n, local.key)
     return _bracketed(p, p.n / 4, p.n / 4, local.key)
 
 
@@ -77,12 +91,71 @@ def _lists(p: Parameters) -> int:
     return 1 + p.d**2
 
 
+def _hub_plan(p: Parameters) -> tuple[int, int, int, int]:
+    """The degrees that set the first level, how many batches follow, and each one's size and
+    budget. Any values are sound. These budgets sum to a sixteenth of one attempt's."""
+    samples = _samples(p, hubs=True)
+    size = min(_BATCH, math.ceil(samples / 4))
+    batches = math.ceil(_PATIENCE * samples / size)
+    budget = _budget(p, samples, _lists(p)) // (16 * batches)
+    return min(_BATCH, math.ceil(8 / p.eps)), batches, size, budget
+
+
+def _without_hubs(graph: Graph, p: Parameters, rng: Generator) -> Estimate | None:
+    """The same size, μn, without reading a hub's list, or None if that does not pin it down.
+
+    Deleting a vertex shrinks a greedy matching by 0 or 1. For run it with and without: the free
+    vertices differ in one, and an edge that only one run takes passes that role to its other end,
+    now free in the other run. So let a uniform vertex score a = 1/2 if it is matched once the hubs
+    are deleted, and else 0. Let b = 1 at a hub, and else a. Then E[a] ≤ μ ≤ E[b] for any hubs.
+
+    Before each batch, the degrees seen so far fix the hubs and a stake 0 < λ < 1. So the products
+    of 1 + λ(a - μ) and of 1 + λ(μ - b) are supermartingales, and by Ville's inequality each ever
+    reaches 6/δ with probability at most δ/6. The first falls as μ rises and the second rises, so a
+    guess at which one reaches that is too low, or too high.
+    """
+    pilot, batches, size, budget = _hub_plan(p)
+    evidence, key = math.log(6) - math.log(p.delta), _key(rng)
+    greedy = functools.cache(lambda level: GreedyMatching(graph, key))  # Answers hold at one level.
+    known = graph.degree(rng.integers(p.n, size=pilot))
+    seen = np.empty((4, 0))  # For the free, the matched and the hubs of each batch: a, b, count, λ.
+    for _ in range(batches):
+        level = max(_SMALL_DEGREE, int(np.quantile(known, 1 - p.eps / 2, method="higher")))
+        share = np.mean(known > level)
+        stake = min(0.9, (p.eps - share / 2) / (1 / 16 + share))
+
+        degrees = graph.degree(starts := rng.integers(p.n, size=size))
+        asked = starts[(degrees > 0) & (degrees <= level)].tolist()
+        tasks = map(greedy(level).task, asked)
+        mates = list(blocks.lock_step(graph, tasks, budget=budget, longest=level))
+        if len(mates) < len(asked):
+            break
+        matched, hubs = len(mates) - mates.count(None), int((degrees > level).sum())
+        new = [0, 1 / 2, 0], [0, 1 / 2, 1], [size - matched - hubs, matched, hubs], [stake] * 3
+        a, b, times, stakes = seen = np.hstack([seen, np.array(new)])
+        known = np.append(known, degrees)[-4 * _BATCH :]
+
+        mean = float(np.average((a + b) / 2, weights=times * stakes))
+        low, high = mean - p.eps, mean + p.eps
+        if (low <= 0 or np.log1p(stakes * (a - low)) @ times >= evidence) and (
+            high >= 1 / 2 or np.log1p(stakes * (high - b)) @ times >= evidence
+        ):
+            return _bracketed(p, mean * p.n, p.eps * p.n, key)
+    return None
+
+
+def _cost(p: Parameters) -> int:
+    hubs, (pilot, batches, size, budget) = p.d > _LARGE_BOUND, _hub_plan(p)
+    attempts = _attempts(p) * _budget(p, _samples(p, hubs), _lists(p))
+    return attempts + hubs * (pilot + batches * (size + budget))
+
+
 @proptest.declare(
     name="matching",
     solves=problems.matching,
     model=proptest.ADJACENCY_LIST,
     guarantee=proptest.Additive(),
-    queries=lambda p: _attempts(p) * _budget(p, _lists(p)),
+    queries=_cost,
     complexity="O(d³/ε²)",
     needs=[],
     fallback=proptest.Fallback(plan=_samples, answer=_exact),
@@ -90,7 +163,10 @@ def _lists(p: Parameters) -> int:
 )
 def matching(graph: Graph, p: Parameters, rng: Generator) -> Estimate:
     """Asks of random vertices whether the greedy matching covers them, lowest ranks first."""
-    return _estimate(graph, p, rng, GreedyMatching.task, _budget(p, _lists(p)))
+    hubs = p.d > _LARGE_BOUND
+    if hubs and (found := _without_hubs(graph, p, rng)):
+        return found
+    return _estimate(graph, p, rng, GreedyMatching.task, _samples(p, hubs), _lists(p))
 
 
 def _textbook_lists(p: Parameters) -> float:
@@ -124,7 +200,7 @@ def _all_lower(local: GreedyMatching, v: int) -> blocks.Task[int | None]:
     solves=problems.matching,
     model=proptest.ADJACENCY_LIST,
     guarantee=proptest.Additive(),
-    queries=lambda p: _attempts(p) * _budget(p, _textbook_lists(p)),
+    queries=lambda p: _attempts(p) * _budget(p, _samples(p), _textbook_lists(p)),
     complexity="O(d·e^d/ε²)",
     needs=[],
     fallback=proptest.Fallback(plan=_samples, answer=_exact),
@@ -132,4 +208,4 @@ def _all_lower(local: GreedyMatching, v: int) -> blocks.Task[int | None]:
 )
 def textbook(graph: Graph, p: Parameters, rng: Generator) -> Estimate:
     """Asks the same of random vertices, but visits every edge of lower rank."""
-    return _estimate(graph, p, rng, _all_lower, _budget(p, _textbook_lists(p)))
+    return _estimate(graph, p, rng, _all_lower, _samples(p), _textbook_lists(p))

@@ -15,56 +15,95 @@ import proptest
 from proptest import Estimate, Graph, Parameters, blocks, problems
 from testers.adjacency_list.clustering import closed, mean
 
-_PILOT, _MOST_STAKE = 64, 0.9
-# A sample that has missed the hubs forecasts far too much. So it gives up only after this many
+_PILOT, _MOST_STAKE = 64, 0.95
+# A sample that has missed the hubs stakes far too much. So these parts of the capital, which sum to
+# 1, are bet at these shares of the stake.
+_HEDGES = {1: 0.85, 1 / 3: 0.1, 1 / 9: 0.05}
+# It forecasts far too much as well. So it gives up only after this many
 # edges a vertex, and asking all degrees then costs a bounded multiple of what was spent.
 _PATIENCE = 1 / 256
+
+
+def _wedges(graph: Graph, p: Parameters, rng: Generator, u: Any, v: Any) -> tuple[Any, float]:
+    """The rows w, x and count for the wedges on these arcs, and the sum that w has on average.
+
+    Take a uniform arc uv and a random neighbour z of v. If z ≠ u, that is a wedge, met with a
+    chance in proportion to 1/deg v. Weigh it w = deg v/d ≤ 1, and let x be 1 if it is closed. Then
+    w(x - τ) has mean 0. That still holds if an arc with w < ε is followed up only with the chance
+    w/ε, and then weighs ε. So most arcs of a graph with hubs cost just a degree.
+    """
+    degrees = graph.degree(v)
+    expected = float((degrees - 1.0).sum()) / p.d
+    kept = np.flatnonzero(rng.random(len(v)) * (p.eps * p.d) < degrees)
+    u, v, degrees = u[kept], v[kept], degrees[kept]
+    z = graph.neighbor(v, rng.integers(degrees))
+    keys = 2 * degrees[z != u] + graph.pair(u[z != u], z[z != u])
+    kinds, counts = np.unique(keys, return_counts=True)
+    return np.stack([np.maximum(kinds // 2 / p.d, p.eps), kinds % 2, counts]), expected
+
+
+def _error(p: Parameters, seen: Any, value: float, side: int) -> float:
+    """How far τ may be above `value`, or with `side` -1 below it.
+
+    For a guess g, cut each stake λ to at most 0.95/max(g, 1 - g). The stakes are fixed before each
+    batch, so at g = τ the product of 1 + λw(g - x) is a positive martingale, and by Ville's
+    inequality ever reaches 1/α with probability at most α. The cut stake times g never falls as g
+    rises, and times 1 - g it never rises. So the product rises with g, and a guess at which it
+    reaches 1/α is too high. With -λ the same shows a guess too low. Each side takes α = 0.4·δ.
+    All that holds for an average of such products too, as over the `_HEDGES`.
+    """
+    w, x, times, stakes = seen
+    offsets = np.union1d(p.eps * np.linspace(0.2, 1, 17), np.geomspace(p.eps, 1, 24))
+    guesses = np.clip(value + side * offsets, 0, 1)[:, None]
+    returns = side * np.minimum(stakes, _most_stake(guesses)) * w * (guesses - x)
+    wealth = np.logaddexp.reduce(
+        [math.log(part) + np.log1p(scale * returns) @ times for scale, part in _HEDGES.items()]
+    )
+    return float(offsets[(wealth >= _evidence(p)) | (guesses[:, 0] == (side > 0))][0])
+
+
+def _most_stake(guess: Any) -> Any:
+    return _MOST_STAKE / np.maximum(guess, 1 - guess)
+
+
+def _evidence(p: Parameters) -> float:
+    return -math.log(0.4) - math.log(p.delta)
 
 
 def _by_edges(graph: Graph, p: Parameters, rng: Generator) -> Estimate | None:
     """Transitivity τ from at most n/4 random edges, or None if those would be too few.
 
-    Take a uniform arc uv and a random neighbour z of v. If z ≠ u, that is a wedge, met with a
-    chance in proportion to 1/deg v. Weigh it w = deg v/d ≤ 1, and let x be 1 if it is closed.
-    Then w(x - τ) has mean 0. So for stakes 0 ≤ λ < 1 fixed before each batch, the product of
-    1 + λw(x - τ) is a martingale, and by Ville's inequality ever reaches 1/α with probability at
-    most α. It falls as τ rises, so a guess at which it reaches 1/α is too low. With -λ the same
-    shows a guess too high. Each side takes α = 0.4·δ. Stakes and sizes affect only the cost.
+    The stakes and the batches' sizes affect only the cost.
     """
-    evidence = -math.log(0.4) - math.log(p.delta)
-    offsets = np.union1d(p.eps * np.linspace(0.2, 1, 9), np.geomspace(p.eps, 1, 24))
-    count, size, stake = 0, _PILOT, min(_MOST_STAKE, 4 * p.eps)
+    count, size, stake, weight = 0, _PILOT, 4 * p.eps, 0.0
     seen = np.empty((4, 0))  # For each kind of wedge in each batch: w, x, how many, and λ.
     while count + size <= p.n // 4:
-        ends = np.stack(graph.random_edge(size))
-        if ends[0, 0] < 0:
+        a, b = graph.random_edge(size)
+        if a[0] < 0:
             return Estimate(0, 0, 0)
-        u, v = np.where(rng.random(size) < 0.5, ends, ends[::-1])
-        z = graph.neighbor(v, rng.integers(degrees := graph.degree(v)))
-        keys = 2 * degrees[z != u].astype(np.uint64) + graph.pair(u[z != u], z[z != u])
-        kinds, counts = np.unique(keys, return_counts=True)
-        new = kinds // 2 / p.d, kinds % 2, counts, np.full(len(kinds), stake)
-        w, x, times, stakes = seen = np.hstack([seen, new])
-        count += size
+        turned = rng.random(size) < 0.5
+        new, expected = _wedges(graph, p, rng, np.where(turned, a, b), np.where(turned, b, a))
+        w, x, times, _ = seen = np.hstack([seen, np.vstack([new, np.full(new.shape[1], stake)])])
+        count, weight = count + size, weight + expected
         size = min(2**18, 8 * count)
-        if not len(w):
+        if not weight:
             continue
-        value, errors = float(np.average(x, weights=w * times)), []
-        for side in -1, 1:
-            guesses = np.clip(value + side * offsets, 0, 1)[:, None]
-            wealth = np.log1p(side * stakes * w * (guesses - x)) @ times
-            errors.append(offsets[(wealth >= evidence) | (guesses[:, 0] == (side > 0))][0])
-        found = Estimate(value, value - errors[0], value + errors[1]).clipped(0, 1)
-        if max(errors) <= p.eps:
-            return found
-        graph.so_far(found)
-        gain = p.eps * (w @ times) / count
-        spread = (w * w * ((x - value) ** 2 + p.eps**2 + 1 / count)) @ times / count
-        stake = min(_MOST_STAKE, gain / spread)
-        needed = evidence / (stake * (gain - stake * spread / 2))
+        value = 0.5
+        if len(w):
+            value = float(np.average(x, weights=w * times))
+            below, above = (_error(p, seen, value, side) for side in (-1, 1))
+            found = Estimate(value, value - below, value + above).clipped(0, 1)
+            if max(below, above) <= p.eps:
+                return found
+            graph.so_far(found)
+        gain = p.eps * weight / count
+        spread = ((w * w * ((x - value) ** 2 + p.eps**2 + 1 / count)) @ times + p.eps**2) / count
+        stake = gain / spread
+        cut = min(stake, _most_stake(min(0.5, min(value, 1 - value) + p.eps)))
+        needed = (_evidence(p) - math.log(_HEDGES[1])) / (cut * (gain - cut * spread / 2))
         if needed > p.n / 4 and count >= _PATIENCE * p.n:
             return None
-        size = math.ceil(min(size, max(count / 4, needed - count)))
+        size = math.ceil(min(size, max(needed - count, 0) + max(needed, count) / 6))
     return None
 
 

@@ -1,9 +1,10 @@
 """The number of triangles, after Assadi, Kapralov and Khanna.
 
-Order vertices by degree, then by number. A triangle x < y < z is counted from the edge xy.
-If deg x ≤ √(2m), guess z among x's neighbours and score deg x. Otherwise guess z as an end of
-a uniform edge, which has probability deg z/(2m), and score 2m/deg z < √(2m). Either way the
-mean score over a uniform edge is T/m, and no score passes min(√(2m), d).
+Draw a uniform edge, let x be its end of lower degree, and guess a third corner z. If x is light,
+with deg x ≤ θ, guess among its other neighbours, each with the chance 1/(deg x - 1). If it is
+heavy, guess an end of a uniform edge, which is z with the chance deg z/(2m), and keep only a
+heavy z. So a triangle is met with probability c/m, where c is the sum of those chances over its
+three edges, which its three degrees give. It scores 1/c, and the mean score is T/m.
 
 The floor sets only the error that is allowed. The interval holds even if the floor is false.
 """
@@ -21,37 +22,56 @@ import proptest
 from proptest import Estimate, Graph, Parameters, blocks, problems
 
 
-def _top_score(p: Parameters) -> float:
-    return min(math.sqrt(2 * p.edge_count), p.d)
+def _limits(p: Parameters) -> tuple[float, float]:
+    """θ, and the most that a triangle can score, by the better of two choices.
+
+    With θ = d all are light, and c ≥ 3/(d - 1). With θ = √(4m/3), a light corner gives two edges a
+    chance above 1/θ each, and three heavy corners give c > 3θ/(2m), which is 2/θ as well.
+    """
+    level = math.sqrt(4 * max(1, p.edge_count) / 3)
+    return min((p.d, max(1, p.d - 1) / 3), (level, level / 2), key=lambda choice: choice[1])
 
 
 def _mean(p: Parameters) -> blocks.SequentialMean:
-    floor = p.min_triangles / max(1, p.edge_count * _top_score(p))
+    floor = p.min_triangles / (max(1, p.edge_count) * _limits(p)[1])
     return blocks.SequentialMean(delta=p.delta, absolute=p.eps * floor, relative=p.eps)
 
 
-def _before(u: Any, u_degree: Any, v: Any, v_degree: Any) -> Any:
-    return (u_degree < v_degree) | ((u_degree == v_degree) & (u < v))
+def _other_neighbors(graph: Graph, rng: Generator, x: Any, degrees: Any, y: Any) -> Any:
+    """A uniform neighbour of each x but y. The last in the list stands in where y is drawn."""
+    z = graph.neighbor(x, rng.integers(degrees - 1))
+    z[z == y] = graph.neighbor(x[z == y], degrees[z == y] - 1)
+    return z
+
+
+def _chances(degrees: Any, level: float, edges: int) -> Any:
+    """c for triangles whose corners have these three rows of degrees. The two edges at the lowest
+    corner guess from there, and the third edge from the middle one."""
+    low, middle, high = np.sort(degrees, axis=0).astype(float)
+    by_lists = 2 / (low - 1) + (middle <= level) / (middle - 1)
+    return np.where(low <= level, by_lists, (low + middle + high) / (2.0 * edges))
 
 
 def _scores(graph: Graph, p: Parameters, rng: Generator, count: int) -> ArrayLike:
-    """Seven queries at most: two edges or an edge and a neighbour, three degrees, two pairs."""
+    """Seven queries at most: an edge, three degrees, and either two neighbours and a pair or an
+    edge and two pairs."""
+    level, top = _limits(p)
     ends = np.stack(graph.random_edge(count))
     degrees = graph.degree(ends)
-    ordered = _before(ends[0], degrees[0], ends[1], degrees[1])
-    (x, y), (x_degree, y_degree) = (np.where(ordered, a, a[::-1]) for a in (ends, degrees))
+    (x, y), lower = np.where(degrees[0] <= degrees[1], ends, ends[::-1]), degrees.min(axis=0)
 
-    heavy, z = x_degree > _top_score(p), np.empty(count, np.int64)
-    z[~heavy] = graph.neighbor(x[~heavy], rng.integers(x_degree[~heavy]))
+    closed, heavy, z = lower > 1, lower > level, np.empty(count, np.int64)
+    light = closed & ~heavy
+    z[light] = _other_neighbors(graph, rng, x[light], lower[light], y[light])
     z[heavy] = np.where(rng.random(heavy.sum()) < 0.5, *graph.random_edge(int(heavy.sum())))
-    z_degree = graph.degree(z)
-
-    closed = _before(y, y_degree, z, z_degree)
     closed[closed] = graph.pair(y[closed], z[closed])
     unsure = closed & heavy
     closed[unsure] = graph.pair(x[unsure], z[unsure])
-    scores = np.where(heavy, 2.0 * p.edge_count / z_degree, x_degree) / _top_score(p)
-    return np.where(closed, np.minimum(scores, 1), 0)  # Only rounding could pass 1.
+
+    third, scores = graph.degree(z[closed]), np.zeros(count)
+    chances = _chances(np.vstack([degrees[:, closed], third]), level, p.edge_count)
+    scores[closed] = (~heavy[closed] | (third > level)) / (chances * top)
+    return np.minimum(scores, 1)  # Only rounding could pass 1.
 
 
 @proptest.declare(
@@ -68,7 +88,7 @@ def triangles(graph: Graph, p: Parameters, rng: Generator) -> Estimate:
     """Guesses the third corner of a triangle on a random edge."""
     if not p.edge_count:
         return Estimate(0, 0, 0)
-    scale = p.edge_count * _top_score(p)
+    scale = p.edge_count * _limits(p)[1]
     return (
         _mean(p)
         .estimate(

@@ -49,7 +49,7 @@ def test_a_web_crawl():
     results = [proptest.run("triangles", crawl, seed=seed) for seed in range(6)]
     assert not any(x.exact for x in results)
     assert_rate_at_most((abs(x.value - count) > 0.05 * count for x in results), 0.05)
-    for name, share in ("triangle-free", 0.01), ("matching", 0.1):
+    for name, share in ("triangle-free", 0.01), ("matching", 0.02):
         costs = [proptest.run(name, crawl, seed=seed).queries.total for seed in range(5)]
         assert statistics.median(costs) < share * results[0].full_read
 
