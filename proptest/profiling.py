@@ -16,12 +16,13 @@ from oracles.adjacency import Adjacency, read_degrees, read_lists
 from oracles.backends.arrays import ArrayBackend
 from oracles.errors import InputError
 from oracles.oracle import Oracle, inputs_of
-from oracles.protocol import Kind
+from oracles.protocol import Kind, total
 from proptest.core.answers import Estimate
 from proptest.core.errors import BudgetExceeded
 from proptest.core.exact import full_read
 from proptest.core.fitting import DEFAULT_DELTA, as_oracle, parameters_for
 from proptest.core.frozen import freeze, imported
+from proptest.core.guarantees import chance
 from proptest.core.meter import Meter
 from proptest.core.models import ADJACENCY_LIST
 from proptest.core.parameters import seed_for, unit_fraction
@@ -85,7 +86,8 @@ class Profile:
     def to_dict(self) -> dict[str, Any]:
         """The profile as JSON types."""
         results = {name: result.to_dict() for name, result in self.results.items()}
-        return attrs.asdict(self, recurse=False) | {"results": results, "skipped": {**self.skipped}}
+        fields = attrs.asdict(self, recurse=False, filter=attrs.filters.exclude("_inputs"))
+        return fields | {"results": results, "skipped": {**self.skipped}}
 
     def to_html(self) -> str:
         """One self-contained page, with the degrees on log axes."""
@@ -139,7 +141,8 @@ def profile(
     allowed = math.inf if budget is None else whole_budget(budget)
     weighted = Kind.WEIGHTED_NEIGHBOR in oracle.kinds
     names = [name for name in _FIGURES if weighted or name != "mst-weight"]
-    each = delta / len(names)
+    if not (each := delta / len(names)) / 2:
+        raise InputError(f"delta={delta!r} is too small to share among the figures. Raise it.")
     most = math.ceil(min(2**62, _MOST * -math.log(each) / eps / eps))
     reader = Meter(oracle.backend, ADJACENCY_LIST, "profile")
     whole = _read_if_small(oracle, reader, min(2 * most, allowed), weighted)
@@ -180,9 +183,8 @@ def _read_if_small(oracle: Oracle, meter: Meter, most: float, weighted: bool) ->
     if Kind.NEIGHBOR not in oracle.kinds or (4 * oracle.n if stated is None else stated) > most:
         return None
     degrees = read_degrees(meter)
-    return (
-        read_lists(meter, degrees, weighted=weighted) if oracle.n + degrees.sum() <= most else None
-    )
+    small = oracle.n + total(degrees) <= most
+    return read_lists(meter, degrees, weighted=weighted) if small else None
 
 
 class _Unfit(Exception):
@@ -224,16 +226,20 @@ class _Figure:
             result = job.finish(meter)
             if not counting:
                 return result
+            why = "No floor on their number is assumed"
         except BudgetExceeded:
             if not meter.so_far:
                 raise
             result = job.result(meter.so_far[-1], False, meter)
-        # Neither interval rests on a floor, and neither value need be within ε.
-        promise = f"The interval holds {problem.noun}. It is as narrow as the queries allowed."
+            why = f"Its next round would have passed its limit of {self.limit:,} queries"
+        promise = (
+            f"The interval holds {problem.noun}, {chance(delta)}. "
+            f"{why}, so the value need not be within ε of the truth."
+        )
         return attrs.evolve(result, promise=promise, assumptions=(), warnings=())
 
     def _visible_triangles(self, eps: float, delta: float) -> float:
-        """The floor at which a graph without triangles takes about a third of the limit."""
+        """The floor at which a graph without triangles takes about an eighth of the limit."""
         edges = self._oracle.edge_count or 0
         top = min(math.sqrt(2 * edges), self._oracle.max_degree or math.inf)
-        return max(1, 20 * -math.log(delta / 2) * edges * top / (eps * max(1, self.limit)))
+        return max(1, 19 * -math.log(delta / 2) * edges * top / (eps * max(1, self.limit)))

@@ -55,7 +55,7 @@ def test_all_intervals_hold_at_once(budget):
         assert found.queries <= (budget or graph.n + 2 * graph.edge_count)
         assert sum(x.delta for x in found.results.values()) <= 0.05 + 1e-12
         assert set(found.skipped) == ({"degree-distribution.tail"} if budget else set())
-        assert "as narrow as the queries allowed" in found["mst-weight"].promise
+        assert re.search("probability at least .*passed its limit", found["mst-weight"].promise)
 
 
 @pytest.mark.parametrize("budget", [0, 1, 500, 3000])
@@ -74,6 +74,7 @@ def test_few_triangles_get_an_upper_bound_and_no_floor():
     assert triangles.interval[0] == 0 < triangles.interval[1] < graph.edge_count / 50
     assert not triangles.assumptions + triangles.warnings
     assert "at most" in repr(found)
+    assert re.search("probability at least 0.99375. No floor", triangles.promise)
 
 
 def test_what_an_oracle_cannot_answer_is_skipped():
