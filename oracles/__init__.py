@@ -4,6 +4,7 @@ from oracles.adapters import from_igraph, from_networkit, from_networkx, from_sc
 from oracles.backends.functions import from_functions
 from oracles.backends.listed import from_neighbors
 from oracles.backends.points import from_distances, from_points
+from oracles.backends.tables import from_distribution, from_sequence
 from oracles.building import from_edges
 from oracles.errors import BackendError, InputError
 from oracles.loading import convert, from_sql, load, load_points, save
@@ -15,6 +16,7 @@ __all__ = [
     "Oracle",
     "convert",
     "from_distances",
+    "from_distribution",
     "from_edges",
     "from_functions",
     "from_igraph",
@@ -23,6 +25,7 @@ __all__ = [
     "from_networkx",
     "from_points",
     "from_scipy",
+    "from_sequence",
     "from_sql",
     "load",
     "load_points",

@@ -186,13 +186,13 @@ def offsets_of(degrees: Ints) -> Ints:
 
 def read_degrees(backend: Backend) -> Ints:
     n = backend.facts.n
-    _check_size(n, "vertices")
+    check_size(n, "vertices")
     return backend.degrees(np.arange(n)) if n else np.empty(0, np.int64)
 
 
 def read_lists(backend: Backend, degrees: Ints, *, weighted: bool) -> Adjacency:
     directed = backend.facts.directed
-    _check_size(total(degrees) // (1 if directed else 2), "edges")
+    check_size(total(degrees) // (1 if directed else 2), "edges")
     offsets, vertices = offsets_of(degrees), np.arange(len(degrees))
     if not offsets[-1]:
         return Adjacency(offsets, vertices[:0], np.empty(0) if weighted else None, directed)
@@ -214,7 +214,7 @@ def pair_count(facts: Facts) -> int:
 def read_pairs(backend: Backend) -> Adjacency:
     """Asks each pair once."""
     n, directed = backend.facts.n, backend.facts.directed
-    _check_size(pair_count(backend.facts), "pairs")
+    check_size(pair_count(backend.facts), "pairs")
     keys, step = [np.empty(0, np.int64)], max(1, _PAIRS_A_ROUND // max(1, n))
     for start in range(0 if directed else 1, n, step):
         rows = np.arange(start, min(n, start + step))
@@ -233,9 +233,9 @@ def read_whole(backend: Backend, *, weighted: bool) -> Adjacency:
     return read_lists(backend, read_degrees(backend), weighted=weighted)
 
 
-def _check_size(count: int, noun: str) -> None:
+def check_size(count: int, noun: str) -> None:
     if count > MAX_IN_MEMORY:
         raise InputError(
-            f"This needs the whole graph in memory, but its {count:,} {noun} are past the limit "
+            f"This needs the whole input in memory, but its {count:,} {noun} are past the limit "
             f"of {MAX_IN_MEMORY:,}. Run a sampling algorithm, with a larger eps or delta."
         )

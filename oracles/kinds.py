@@ -17,16 +17,17 @@ from numpy.typing import NDArray
 
 from oracles.errors import BackendError, InputError, whole_number
 
-IDS = frozenset({"vertex", "entry"})
+IDS = frozenset({"vertex", "entry", "outcome"})
 DTYPES: dict[str, Any] = {
     "vertex": np.int64,
     "entry": np.int64,
+    "outcome": np.int64,
     "position": np.int64,
     "integer": np.int64,
     "number": np.float64,
     "bool": np.bool_,
 }
-_ARGUMENTS = "vertex", "entry", "position", "integer", "number", "set"
+_ARGUMENTS = "vertex", "entry", "outcome", "position", "integer", "number", "set"
 _ACCEPTED: dict[Any, tuple[str, str]] = {
     np.int64: ("iu", "int64"),
     np.float64: ("iuf", "float"),
@@ -50,13 +51,13 @@ class Query(str):
         answer: A function of the unmetered `Oracle` and the arguments, which come as flat arrays of
             one length. It returns an array with an answer for each. Without it, only an oracle that
             was given the kind, as in ``from_functions(answers=...)``, can answer.
-        takes: What each argument is: a "vertex" or an "entry" (from 0 to n - 1), a "position" (an
-            integer from 0), an "integer", a "number", or a "set" of vertices. By default it is a
-            vertex for each argument of `answer`. A set comes whole, as a sorted array without
-            repeats. A call with only sets is one query, and gets one answer.
-        gives: What the answer is: a "vertex" or an "entry" (or -1 for none), an "integer", a
-            "number" or a "bool". Answers are checked against it, and transcripts and layouts learn
-            from it which are vertices. An answer that is a tuple of arrays needs one for each.
+        takes: What each argument is: a "vertex", an "entry" or an "outcome" (from 0 to n - 1), a
+            "position" (an integer from 0), an "integer", a "number", or a "set" of numbers from 0
+            to n - 1. By default it is a vertex for each argument of `answer`. A set comes whole, as
+            a sorted array without repeats. A call with only sets is one query, with one answer.
+        gives: What the answer is: a "vertex", an "entry" or an "outcome" (or -1 for none), an
+            "integer", a "number" or a "bool". Answers are checked against it, and transcripts and
+            layouts learn from it which are vertices. A tuple of arrays needs one for each.
         random: Whether the answer is drawn. Then `answer` gets the run's generator after the
             oracle. With ``takes=[]`` it also gets a count, and is asked as `random_edge` is.
         price: What each element costs: a whole number, or a function of the arguments that gives
@@ -196,6 +197,9 @@ class Kind(Query, enum.ReprEnum):
     DISTANCE = Query("distance", takes=["vertex", "vertex"], gives="number")
     IN_DEGREE = Query("in_degree", takes="vertex", gives="integer")
     IN_NEIGHBOR = Query("in_neighbor", takes=["vertex", "position"], gives="vertex", edge=(2, 0))
+    VALUE = Query("value", takes="entry")
+    SAMPLE = Query("sample", takes=[], gives="outcome", random=True)
+    PROBABILITY = Query("probability", takes="outcome", gives="number")
 
 
 _TAKEN.update(Kind)

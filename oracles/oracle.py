@@ -19,7 +19,7 @@ from oracles.wording import counted
 
 
 class Oracle(Queries):
-    """A graph on vertices ``0..n-1``, or a metric on as many points, behind queries.
+    """A graph on vertices ``0..n-1`` behind queries, or a metric, sequence or distribution.
 
     Make one with `load` or a ``from_...`` function. Queries asked here are free and uncounted.
     Algorithms get a metered `Graph` instead, whose queries take and return the same shapes. A
@@ -101,6 +101,22 @@ class Oracle(Queries):
         """
         return self._draw(Kind.RANDOM_EDGE, (count,), rng)
 
+    @overload
+    def sample(self, count: None = None, *, rng: np.random.Generator) -> int: ...
+    @overload
+    def sample(self, count: Scalar, *, rng: np.random.Generator) -> Ints: ...
+    def sample(self, count: Scalar | None = None, *, rng: np.random.Generator) -> Any:
+        """An outcome of a distribution, or `count` of them.
+
+        Args:
+            count: How many independent ones to draw. By default it is one, given as an integer.
+            rng: The generator to draw them with.
+
+        Returns:
+            An int, or with `count` an int64 array of that length.
+        """
+        return self._draw(Kind.SAMPLE, (count,), rng)
+
     def ask(self, query: str, *arguments: Any, rng: np.random.Generator | None = None) -> Any:
         """Ask any kind of query, such as a `Query` of your own.
 
@@ -151,6 +167,8 @@ class Oracle(Queries):
 
     def read(self) -> Adjacency:
         """The whole graph, with its weights if it has any. Without lists, every pair is asked."""
+        if self.kinds & {Kind.VALUE, Kind.SAMPLE} and not self.kinds & {Kind.DEGREE, Kind.PAIR}:
+            raise InputError(f"Only a graph can be read into lists, and {self.name} is none.")
         weighted = Kind.WEIGHTED_NEIGHBOR in self.kinds and self.edge_count != 0
         return read_whole(self._backend, weighted=weighted)
 

@@ -21,6 +21,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 Labels: TypeAlias = Sequence[Hashable] | NDArray[np.int64]
 
 MAX_VERTICES = 2**60
+_MOST_ENTRIES = 2**44
 
 
 @attrs.frozen
@@ -82,6 +83,16 @@ def total(counts: Ints) -> int:
     return sum(counts.tolist())
 
 
+def owners_of(v: Ints, counts: Ints) -> Ints:
+    """Each vertex so many times. NumPy's own count of them would wrap."""
+    if (entries := total(counts)) > _MOST_ENTRIES:
+        raise InputError(
+            f"These lists have {entries:,} entries, which no memory holds. Ask for some of them, "
+            "with neighbor(v, i), or set a budget."
+        )
+    return v.repeat(counts)
+
+
 def ints(values: Sequence[int]) -> Ints:
     return np.array(values, dtype=np.int64)
 
@@ -125,6 +136,10 @@ class Backend:
         """`call` has the generator if the kind is random, and then the arguments or the count."""
         self._lacks(kind)
 
+    def ask_one(self, kind: Query, *call: Any) -> Any:
+        """One query of such a kind, whose arguments are integers."""
+        return as_batch(self, kind, *call)
+
     def transposed(self) -> Backend:
         """The lists of the graph with every arc reversed."""
         self._lacks(Kind.IN_NEIGHBOR)
@@ -155,11 +170,11 @@ class Backend:
 
     def lists(self, v: Ints, degrees: Ints) -> Ints:
         """The whole lists of vertices whose degrees are known, end to end."""
-        owners = v.repeat(degrees)
+        owners = owners_of(v, degrees)
         return _present(owners, self.neighbors(owners, positions(degrees)))
 
     def weighted_lists(self, v: Ints, degrees: Ints) -> tuple[Ints, Floats]:
-        owners = v.repeat(degrees)
+        owners = owners_of(v, degrees)
         targets, weights = self.weighted_neighbors(owners, positions(degrees))
         return _present(owners, targets), weights
 
@@ -227,7 +242,7 @@ def batched(backend: Backend, kind: Query) -> Callable[..., Any]:
 def scalar(backend: Backend, kind: Query) -> Callable[..., Any]:
     """The function by which it answers one query, whose arguments are integers."""
     name = SCALAR.get(kind)
-    return getattr(backend, name) if name else functools.partial(as_batch, backend, kind)
+    return getattr(backend, name) if name else functools.partial(backend.ask_one, kind)
 
 
 def as_batch(backend: Backend, kind: Query, *call: Any) -> Any:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from oracles.errors import QueryError
 from oracles.kinds import DTYPES, Kind, Query
+from oracles.neighbors import Neighbors
 from oracles.protocol import Backend, Bools, Floats, Ints, batched, scalar, total
 
 Scalar: TypeAlias = int | np.integer[Any]
@@ -99,10 +100,13 @@ class Queries:
             v: One vertex. For an array of them, use `lists`.
 
         Returns:
-            An int64 array whose length is the degree.
+            An int64 array whose length is the degree. Like the list from `Adjacency.neighbors`, it
+            is true unless it is empty. Join it to a list as ``[*near, v]``, since + adds.
         """
-        degree = self.degree(_single(v))
-        return self._backend.one_list(int(v), degree, False)[0] if degree else np.empty(0, np.int64)
+        degree = self.degree(v if type(v) is int else _single(v))
+        if not degree:
+            return Neighbors(0, np.int64)
+        return self._backend.one_list(int(v), degree, False)[0].view(Neighbors)
 
     def lists(self, vertices: Batch) -> tuple[Ints, Ints]:
         """The whole lists of many vertices in two rounds, for 1 + degree queries each.
@@ -222,8 +226,34 @@ class Queries:
             An int64 array whose length is the in-degree.
         """
         if not (degree := self.in_degree(_single(v))):
-            return np.empty(0, np.int64)
-        return self._backend.transposed().one_list(int(v), degree, False)[0]
+            return Neighbors(0, np.int64)
+        return self._backend.transposed().one_list(int(v), degree, False)[0].view(Neighbors)
+
+    def value(self, i: Scalar | Batch) -> Any:
+        """The `i`-th entry of a sequence, counting from 0, for one query an entry.
+
+        Args:
+            i: An entry's number, or an array of them.
+
+        Returns:
+            A Python value, or an array of the sequence's type in the shape of `i`.
+        """
+        return self._ask(Kind.VALUE, (i,))
+
+    @overload
+    def probability(self, i: Scalar) -> float: ...
+    @overload
+    def probability(self, i: Batch) -> Floats: ...
+    def probability(self, i: Any) -> Any:
+        """The chance that a distribution gives the outcome `i`, for one query an outcome.
+
+        Args:
+            i: An outcome, or an array of them.
+
+        Returns:
+            A float, or a float64 array in the shape of `i`.
+        """
+        return self._ask(Kind.PROBABILITY, (i,))
 
     def _ask(self, kind: Query, given: Sequence[Any], rng: object = None) -> Any:
         """Any kind of query, as its definition says."""
@@ -323,14 +353,15 @@ def _numbers(values: object, n: int) -> Floats:
 
 def _set(values: Any, n: int) -> Ints:
     listed = values if isinstance(values, np.ndarray) or not np.iterable(values) else list(values)
-    if (members := _integers(listed, "Vertex", n)).ndim != 1:
-        raise QueryError("A set is one flat collection of vertices. Ask one set in each call.")
+    if (members := _integers(listed, "Member", n)).ndim != 1:
+        raise QueryError("A set is one flat collection. Ask one set in each call.")
     return np.unique(members)
 
 
 _CHECKS: dict[str, Callable[[Any, int], NDArray[Any]]] = {
     "vertex": lambda values, n: _integers(values, "Vertex", n),
     "entry": lambda values, n: _integers(values, "Entry", n),
+    "outcome": lambda values, n: _integers(values, "Outcome", n),
     "position": lambda values, n: _integers(values, "Neighbour position", POSITIONS),
     "integer": lambda values, n: _integers(values, "Argument", POSITIONS, -POSITIONS),
     "number": _numbers,

@@ -7,14 +7,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from oracles.kinds import MIRRORS, Kind, Query
-from oracles.protocol import BATCHED, SCALAR, Backend, as_batch, batched, scalar
+from oracles.protocol import BATCHED, SCALAR, Backend, batched, scalar
 
 
 class Relay(Backend):
     """Each kind's own methods lead to `ask` and `ask_one`, so a subclass names no kind."""
-
-    def ask_one(self, kind: Query, *call: Any) -> Any:
-        return as_batch(self, kind, *call)
 
     def transposed(self) -> Backend:
         return Reversed(self)
@@ -64,8 +61,11 @@ class Extended(Backend):
         self.kinds = frozenset({*source.kinds, *answers})
         self._source, self._answers = source, answers
         for name, method in vars(Backend).items():
-            if callable(method) and name != "ask":
+            if callable(method) and name not in vars(Extended):
                 setattr(self, name, getattr(source, name))
 
     def ask(self, kind: Query, *call: Any) -> Any:
         return (self._answers.get(kind) or functools.partial(self._source.ask, kind))(*call)
+
+    def ask_one(self, kind: Query, *call: Any) -> Any:
+        return (super().ask_one if kind in self._answers else self._source.ask_one)(kind, *call)

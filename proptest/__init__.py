@@ -15,13 +15,16 @@ from proptest.core.distances import Distance
 from proptest.core.errors import BudgetExceeded, ModelViolation, TooLarge, VacuousWarning
 from proptest.core.graph import Graph
 from proptest.core.guarantees import Absolute, Additive, Factor, OneSided, Relative, TwoSided
+from proptest.core.inputs import Input
 from proptest.core.models import (
     ADJACENCY_LIST,
     ADJACENCY_MATRIX,
     BIDIRECTIONAL,
     DEGREE_ONLY,
+    DISTRIBUTION,
     EDGE_SAMPLING,
     METRIC,
+    SEQUENCE,
     UNIDIRECTIONAL,
     Model,
 )
@@ -45,8 +48,10 @@ __all__ = [
     "ADJACENCY_MATRIX",
     "BIDIRECTIONAL",
     "DEGREE_ONLY",
+    "DISTRIBUTION",
     "EDGE_SAMPLING",
     "METRIC",
+    "SEQUENCE",
     "UNIDIRECTIONAL",
     "Absolute",
     "Additive",
@@ -59,6 +64,7 @@ __all__ = [
     "Factor",
     "Fallback",
     "Graph",
+    "Input",
     "InputError",
     "Model",
     "ModelViolation",

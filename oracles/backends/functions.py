@@ -34,16 +34,19 @@ def from_functions(
     directed: bool = False,
     in_degree: Callable[[Ints], ArrayLike] | None = None,
     in_neighbor: Callable[[Ints, Ints], ArrayLike] | None = None,
+    value: Callable[[Ints], ArrayLike] | None = None,
+    sample: Callable[[np.random.Generator, int], ArrayLike] | None = None,
+    probability: Callable[[Ints], ArrayLike] | None = None,
     answers: Mapping[Query, Callable[..., Any]] | None = None,
 ) -> Oracle:
-    """An implicit graph or metric. Each function takes int64 arrays and answers elementwise.
+    """An implicit graph or other input. Each function takes int64 arrays and answers elementwise.
 
     The oracle answers the kinds of query for which a function is given. The arrays are flat and of
     one length, and their vertices are in range. Each answer is checked against the facts that are
     stated, and `proptest.check_oracle` checks that the answers agree with each other.
 
     Args:
-        n: The number of vertices or points, at most 2^60.
+        n: The number of vertices, points, entries or outcomes, at most 2^60.
         degree: ``degree(v)`` returns integers.
         neighbor: ``neighbor(v, i)`` returns the i-th neighbours, counting from 0, and -1 where
             there is none.
@@ -62,6 +65,10 @@ def from_functions(
             `random_edge` gives tails and heads, `pair` is ordered, and loops are allowed.
         in_degree: As `degree`, for the arcs into a vertex. `max_degree` bounds it too.
         in_neighbor: As `neighbor`, for the tails of those arcs.
+        value: For a sequence, ``value(i)`` returns the entries.
+        sample: For a distribution, ``sample(rng, count)`` returns independent outcomes from 0 to
+            n - 1. It must draw only from `rng`.
+        probability: ``probability(i)`` returns their chances. Only exact answers need it.
         answers: A function for each `Query` of your own that the oracle is to answer itself. It is
             called as the query's answer function is, but without the oracle.
 
@@ -85,6 +92,9 @@ def from_functions(
         Kind.DISTANCE: distance,
         Kind.IN_DEGREE: in_degree,
         Kind.IN_NEIGHBOR: in_neighbor,
+        Kind.VALUE: value,
+        Kind.SAMPLE: sample,
+        Kind.PROBABILITY: probability,
     }
     if not isinstance(answers or {}, Mapping) or any(type(x) is not Query for x in answers or ()):
         raise InputError("answers= maps each Query of your own, and not its name, to a function.")
@@ -96,7 +106,8 @@ def from_functions(
         raise InputError("Only a directed graph has in-lists. Pass directed=True.")
     weights = min_weight, max_weight, integer_weights
     facts = stated_facts(n, max_degree, edge_count, *weights, directed)
-    return Oracle(FunctionBackend(facts, functions))
+    noun = "sequence" if value else "distribution" if sample or probability else "graph"
+    return Oracle(FunctionBackend(facts, functions), name=f"the {noun}")
 
 
 def stated_facts(
@@ -148,7 +159,13 @@ class FunctionBackend(Backend):
         self._top = most if facts.max_degree is None else min(facts.max_degree, most)
 
     def ask(self, kind: Query, *call: Any) -> Any:
-        return checked(kind, self._ask(kind, *call), call, self.facts.n)
+        found = checked(kind, self._ask(kind, *call), call, self.facts.n)
+        if kind == Kind.SAMPLE:
+            _require(found >= 0, lambda k: f"sample gave -1, not one of 0..{self.facts.n - 1}")
+        if kind == Kind.PROBABILITY:
+            valid = (found >= 0) & (found <= 1)
+            _require(valid, lambda k: f"probability({call[0][k]}) is {found[k]}, outside 0..1")
+        return found
 
     def transposed(self) -> Backend:
         return Reversed(self)

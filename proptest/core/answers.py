@@ -36,7 +36,8 @@ class Witness:
     | `bipartite` | "odd cycle" | A closed walk of odd length, in order. Its start may end it too |
     | `biclique` | "odd triple" | Three with one edge or three edges among them |
 
-    Iterating over a witness, or indexing it, gives its `vertices`.
+    For another input, the `vertices` are its points, entries or outcomes. Iterating over a witness,
+    or indexing it, gives them.
 
     Attributes:
         kind: What the vertices are claimed to be.
@@ -66,7 +67,7 @@ class Witness:
 
     def __str__(self) -> str:
         shown = ", ".join(map(repr, self.vertices[:8]))
-        more = f", … ({len(self):,} vertices)" if len(self) > 8 else ""
+        more = f", … ({len(self):,} in all)" if len(self) > 8 else ""
         return f"{self.kind} {{{shown}{more}}}"
 
 

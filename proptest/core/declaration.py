@@ -12,7 +12,6 @@ from typing import Any, SupportsIndex, cast
 import attrs
 import numpy as np
 
-from oracles.adjacency import Adjacency
 from oracles.kinds import IN_KINDS
 from proptest.core.answers import Answer
 from proptest.core.distances import Distance
@@ -51,17 +50,18 @@ class Fallback:
     `Result.declared` can be up to twice the algorithm's own bound.
 
     A tolerant tester gets the fallback only if its problem has `exact_edits`, or `answer` is given.
-    An algorithm on a metric never gets it.
+    An algorithm on a point set or a distribution never gets it.
 
     Attributes:
         plan: A function of `p` that gives what even an easy graph costs, so that a read can start
             at once. It is 0 by default.
         answer: A function of ``(adjacency, p, rng)`` that replaces the problem's exact answer. It
-            gets the graph as an `Adjacency`, and the generator as the run's start had it.
+            gets the input as the problem's functions do, and the generator as the run's start
+            had it.
     """
 
     plan: Bound = lambda p: 0
-    answer: Callable[[Adjacency, Parameters, np.random.Generator], Answer] | None = None
+    answer: Callable[[Any, Parameters, np.random.Generator], Answer] | None = None
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)

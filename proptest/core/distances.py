@@ -7,7 +7,7 @@ import math
 import numbers
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from oracles.errors import InputError
 from oracles.protocol import Facts
@@ -38,12 +38,16 @@ class Distance(str):
     | "per-vertex" | e/n | e/n | It needs no degree bound |
     | "per-edge" | e/m | e/m | The oracle must state its edge count |
     | "dense" | 2e/n² | e/n² | It is the usual one for pair queries |
+    | "hamming" | e/n | | For sequences, where an edit changes one entry |
+    | "total-variation" | e | | For distributions, where e is the probability that must be moved |
 
     Args:
         name: What results and reports call it.
         scale: A function of `p` that gives the number of edits at distance 1: an int, a Fraction,
             or a float, which counts as the decimal that it prints as. This `p` has the sizes and
             the options of the `Parameters`, but neither ε nor δ.
+        whole: Whether edits are counted. If they are measured, as moved probability is, `edits` and
+            `far_edits` are real numbers.
 
     Examples:
         >>> from oracles.protocol import Facts
@@ -57,9 +61,16 @@ class Distance(str):
     DENSE: ClassVar[Distance]
 
     _scale: Callable[[Any], Any]
+    _whole: bool
     _fact: str | None = None
 
-    def __new__(cls, name: str, scale: Callable[[Any], float | Fraction] | None = None) -> Distance:
+    def __new__(
+        cls,
+        name: str,
+        scale: Callable[[Any], float | Fraction] | None = None,
+        *,
+        whole: bool = True,
+    ) -> Distance:
         if scale is None and name in _BUILT_IN:
             return _BUILT_IN[name]
         if not (isinstance(name, str) and name and callable(scale)):
@@ -70,11 +81,13 @@ class Distance(str):
         if name in _BUILT_IN:
             raise DeclarationError(f"The distance name {name!r} is taken. Choose another.")
         distance = super().__new__(cls, name)
-        distance._scale = scale
+        distance._scale, distance._whole = scale, bool(whole)
         return distance
 
     def __reduce__(self) -> Any:
-        return Distance, (self.name,) if self in _BUILT_IN else (self.name, self._scale)
+        if self in _BUILT_IN:
+            return Distance, (self.name,)
+        return Distance, (self.name, self._scale), {"_whole": self._whole}
 
     @classmethod
     def named(cls, name: str, *own: Distance) -> Distance:
@@ -99,6 +112,11 @@ class Distance(str):
     value = name
 
     @property
+    def whole(self) -> bool:
+        """Whether its edits are whole numbers."""
+        return self._whole
+
+    @property
     def fact(self) -> str | None:
         """The fact that a built-in distance is measured against, if any."""
         return self._fact
@@ -121,6 +139,8 @@ class Distance(str):
                 f"The scale of the distance {self} raised {type(error).__name__}: "
                 f"{str(error).rstrip('.')}. Mend that function, or state the facts that it uses."
             ) from error
+        if type(scale) in (int, Fraction) and scale.numerator >= 0:
+            return scale if type(scale) is Fraction else Fraction(scale)
         if isinstance(scale, bool) or not (isinstance(scale, numbers.Real) and _in_range(scale)):
             raise DeclarationError(
                 f"The scale of the distance {self} is {scale!r} for n={facts.n:,}. Make it return "
@@ -138,12 +158,11 @@ class Distance(str):
             facts: Those of the input.
             options: The values of the options that the scale uses.
         """
-        share, unit = as_written(eps), self.unit(facts, options)
-        return max(
-            1, -(-share.numerator * unit.numerator // (share.denominator * unit.denominator))
-        )
+        if self in _BUILT_IN:  # A run asks several times, and these use no option.
+            return _remembered(self, eps, facts)
+        return _far_edits(self, eps, facts, options)
 
-    def of(self, edits: int, facts: Facts, options: Mapping[str, Any] = _NO_OPTIONS) -> float:
+    def of(self, edits: float, facts: Facts, options: Mapping[str, Any] = _NO_OPTIONS) -> float:
         """The distance of an input that needs this many edits.
 
         Args:
@@ -155,12 +174,24 @@ class Distance(str):
         return float(edits / unit) if unit else math.inf if edits else 0.0
 
 
+def _far_edits(
+    distance: Distance, eps: float, facts: Facts, options: Mapping[str, Any] = _NO_OPTIONS
+) -> int:
+    edits = as_written(eps) * distance.unit(facts, options)
+    return max(1, math.ceil(edits)) if distance.whole else cast(int, float(edits))
+
+
+_remembered = functools.lru_cache(maxsize=64)(_far_edits)
+
+
 def _in_range(scale: Any) -> bool:
     return bool(0 <= scale < math.inf)
 
 
-def _built_in(name: str, scale: Callable[[Any], Any], fact: str | None = None) -> Distance:
-    _BUILT_IN[name] = distance = Distance(name, scale)
+def _built_in(
+    name: str, scale: Callable[[Any], Any], fact: str | None = None, *, whole: bool = True
+) -> Distance:
+    _BUILT_IN[name] = distance = Distance(name, scale, whole=whole)
     distance._fact = fact
     return distance
 
@@ -174,3 +205,5 @@ Distance.BOUNDED_DEGREE = _built_in("bounded-degree", lambda p: _edges(p, p.d * 
 Distance.PER_VERTEX = _built_in("per-vertex", lambda p: p.n)
 Distance.PER_EDGE = _built_in("per-edge", lambda p: p.edge_count, "edge_count")
 Distance.DENSE = _built_in("dense", lambda p: _edges(p, p.n**2))
+_built_in("hamming", lambda p: p.n)
+_built_in("total-variation", lambda p: 1, whole=False)

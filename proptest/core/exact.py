@@ -4,6 +4,7 @@ A read costs n + 2m queries, n + m if the graph is directed, or n where degrees 
 count is learnt by asking degrees, never from the oracle's facts, so that backends which do and do
 not state it give the same result and ledger. That happens only once sampling has come to n queries,
 or expects to. In a model without lists a read asks each pair.
+Any other input is read as its `Input` says, at the cost that it states.
 A graph past the limit of arrays cannot be read, and is sampled whatever that costs.
 """
 
@@ -18,7 +19,6 @@ import numpy as np
 
 from oracles.adjacency import (
     MAX_IN_MEMORY,
-    Adjacency,
     by_pairs,
     of_degrees,
     pair_count,
@@ -26,13 +26,14 @@ from oracles.adjacency import (
     read_lists,
     read_pairs,
 )
+from oracles.oracle import Oracle
 from oracles.protocol import Backend, Facts, Ints, Kind, total
 from proptest.core.answers import Answer, Witness
 from proptest.core.curves import Curve
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import ProblemError
 from proptest.core.guarantees import TesterGuarantee
-from proptest.core.inputs import is_graph
+from proptest.core.inputs import Input, is_graph, whole
 from proptest.core.meter import Halt, Meter
 from proptest.core.parameters import Parameters, facts_of
 from proptest.core.problem import Property, Quantity, consult
@@ -45,18 +46,23 @@ class ReadInstead(Halt):
     """Ends the sampling."""
 
 
-def reads(algorithm: Algorithm) -> str:
-    """What its problem needs to see, or "pairs" where its model can see that no other way."""
+def reads(algorithm: Algorithm) -> str | Input:
+    """What its problem needs to see of a graph, or "pairs" where its model can see that no other
+    way. Any other input is seen whole."""
     wanted, kinds = algorithm.solves.reads, algorithm.model.kinds
-    if wanted == "distances" or _DEGREES.get(wanted) in kinds:
+    if not is_graph(algorithm.solves.input):
+        return algorithm.solves.input
+    if _DEGREES.get(wanted) in kinds:
         return wanted
     return "pairs" if by_pairs(kinds) else "lists" if wanted == "in_degrees" else wanted
 
 
-def full_read(wanted: str, facts: Facts) -> int | None:
+def full_read(wanted: str | Input, facts: Facts) -> int | None:
     """The queries that show all that is `wanted`, if the facts tell."""
     n, m = facts.n, facts.edge_count
-    if wanted in ("distances", "pairs"):
+    if isinstance(wanted, Input):
+        return wanted.read_cost(n) if wanted.read_cost else None
+    if wanted == "pairs":
         return pair_count(facts)
     return n if wanted in _DEGREES else None if m is None else n + _ends(facts) * m
 
@@ -66,8 +72,13 @@ def _ends(facts: Facts) -> int:
     return 1 if facts.directed else 2
 
 
-def _least_read(algorithm: Algorithm, p: Parameters) -> int:
-    return pair_count(facts_of(p)) if reads(algorithm) == "pairs" else p.n
+def _by_degrees(wanted: str | Input) -> bool:
+    """Whether a read starts with the n degrees. Otherwise its cost is known beforehand."""
+    return isinstance(wanted, str) and wanted != "pairs"
+
+
+def _least_read(wanted: str | Input, p: Parameters) -> int:
+    return p.n if _by_degrees(wanted) else full_read(wanted, facts_of(p)) or 0
 
 
 def can_fall_back(algorithm: Algorithm, p: Parameters) -> bool:
@@ -75,10 +86,11 @@ def can_fall_back(algorithm: Algorithm, p: Parameters) -> bool:
 
     A lower bound on the edits cannot show that a graph is close, as a tolerant tester must.
     """
-    problem, guarantee = algorithm.solves, algorithm.guarantee
-    if not algorithm.fallback or _least_read(algorithm, p) > MAX_IN_MEMORY:
+    problem, guarantee, model = algorithm.solves, algorithm.guarantee, algorithm.model
+    if not algorithm.fallback or _least_read(reads(algorithm), p) > MAX_IN_MEMORY:
         return False
-    if not is_graph(problem.input):
+    kind = problem.input
+    if not is_graph(kind) and not (kind.read and kind.read_cost and kind.kinds <= model.kinds):
         return False
     if isinstance(problem, Property) and isinstance(guarantee, TesterGuarantee) and p.n:
         known = problem.exact_edits or algorithm.fallback.answer is not None
@@ -90,10 +102,10 @@ def bound_with_fallback(algorithm: Algorithm, sampling: float, p: Parameters) ->
     """Below n nothing is read. Otherwise sampling stops by min(`sampling`, a read), and what is
     read beyond it never costs more than that again. Where the n degrees may show too many edges
     to read, sampling may have to go on to its end, unless it has no bound and never starts."""
-    if sampling < (least := _least_read(algorithm, p)):
+    if sampling < (least := _least_read(reads(algorithm), p)):
         return sampling
     longest = min(p.d, max(0, p.n - 1 + facts_of(p).directed))
-    lists = 0 if reads(algorithm) in (*_DEGREES, "pairs") else longest
+    lists = longest if reads(algorithm) in ("lists", "weights") else 0
     starts = sampling < math.inf or algorithm.expected(p) < math.inf
     unreadable = p.n * lists // _ends(facts_of(p)) > MAX_IN_MEMORY and starts
     return max(2 * min(sampling, least + p.n * lists), p.n + sampling if unreadable else 0)
@@ -105,8 +117,8 @@ class Reader:
     def __init__(self, algorithm: Algorithm, meter: Meter, p: Parameters) -> None:
         self._reads, self._meter, self._n = reads(algorithm), meter, p.n
         self._degrees: list[Ints] = []
-        self._lists = self._reads not in _DEGREES
-        self.probed, self._least_read, self.busy = 0, _least_read(algorithm, p), False
+        self._lists = self._reads in ("lists", "weights")
+        self.probed, self._least_read, self.busy = 0, _least_read(self._reads, p), False
 
     def arm(self, plan: float, bound: float) -> None:
         """Raise ReadInstead when `plan`, a forecast or the spending shows that to be cheaper.
@@ -123,8 +135,11 @@ class Reader:
     def disarm(self) -> None:
         self.busy = True
 
-    def read(self) -> Adjacency:
+    def read(self) -> Any:
         self._meter.failure, self.busy = None, True
+        if isinstance(self._reads, Input):
+            with self._meter.phase("exact"):
+                return whole(self._reads, Oracle(self._meter, name=f"the {self._reads.noun}"))
         if self._reads == "pairs":
             with self._meter.phase("exact"):
                 return read_pairs(self._meter)
@@ -146,7 +161,7 @@ class Reader:
         if self.busy:
             return
         sampling, self.busy = self._meter.total - self.probed + coming, True
-        while sampling >= self._least_read and self.probed < self._n and self._reads != "pairs":
+        while sampling >= self._least_read and self.probed < self._n and _by_degrees(self._reads):
             self._more_degrees()
         self.busy = False
         if (self._least_read - self._n) // _ends(self._meter.facts) > MAX_IN_MEMORY:
@@ -165,7 +180,7 @@ class Reader:
 
 
 def solve(
-    algorithm: Algorithm, graph: Adjacency, p: Parameters, rng: np.random.Generator, name: str
+    algorithm: Algorithm, graph: Any, p: Parameters, rng: np.random.Generator, name: str
 ) -> Answer:
     """The exact answer on a graph that has been read."""
     problem = algorithm.solves

@@ -22,20 +22,32 @@ from proptest.core.parameters import Parameters, unit_fraction
 
 DEFAULT_DELTA = 0.05
 
+_NOT_OF_GRAPHS = {Kind.VALUE, Kind.SAMPLE, Kind.PROBABILITY}
+_MAKERS: dict[Query, str] = {
+    Kind.DISTANCE: "Make a metric with oracles.from_points, from_distances or load_points.",
+    Kind.VALUE: "Make a sequence with oracles.from_sequence, or from_functions(value=...).",
+    Kind.SAMPLE: "Make one with oracles.from_distribution, or from_functions(sample=...).",
+    Kind.PROBABILITY: "Use oracles.from_distribution, or from_functions(probability=...).",
+}
+
 
 def as_oracle(graph: Any) -> Oracle:
     """An Oracle, or any object with `n` and batched query methods, whose answers get checked."""
     if isinstance(graph, Oracle):
         return graph
     directed = getattr(graph, "directed", False) is True
-    kinds = [kind for kind in Kind if directed or kind not in IN_KINDS]
-    calls = {k.name: getattr(graph, k) for k in kinds if callable(getattr(graph, k, None))}
+    kinds = {
+        k for k in Kind if callable(getattr(graph, k, None)) and (directed or k not in IN_KINDS)
+    }
+    # A graph may well have a method called `sample` or `value` that is no query.
+    calls = {k.name: getattr(graph, k) for k in kinds - _NOT_OF_GRAPHS or kinds}
     if not calls and isinstance(getattr(graph, "oracle", None), Oracle):
         raise InputError("The graph must be an oracle. For an instance, pass instance.oracle.")
     if not hasattr(graph, "n") or not calls:
         raise InputError(
             f"The graph must be an oracle, not a {type(graph).__name__}. Make one with "
             "oracles.load, from_edges, from_scipy, from_networkx, from_neighbors or from_functions."
+            " Other inputs come from from_points, from_sequence and from_distribution."
         )
     stated = {name: getattr(graph, name, None) for name in attrs.fields_dict(Facts)}
     stated["directed"] = directed
@@ -65,8 +77,8 @@ def parameters_for(
 
 
 def check_fit(algorithm: Algorithm, oracle: Oracle, p: Parameters) -> None:
-    lacking = algorithm.model.kinds - oracle.kinds - {Kind.WEIGHTED_NEIGHBOR}
-    if missing := {kind for kind in lacking if not kind.answer}:
+    needed = algorithm.model.kinds - {Kind.WEIGHTED_NEIGHBOR} | algorithm.solves.input.kinds
+    if missing := {kind for kind in needed - oracle.kinds if not kind.answer}:
         _check_direction(algorithm, oracle)
         raise InputError(
             f"{algorithm.name} needs {' and '.join(sorted(missing))} queries, which "
@@ -81,8 +93,8 @@ def _remedy(missing: set[Query], oracle: Oracle) -> str:
         return f"{oracle.backend.remedy} {other}"
     if missing <= {Kind.RANDOM_EDGE, Kind.PAIR} and Kind.NEIGHBOR in oracle.kinds:
         return "blocks.via_neighbors simulates them, as the .adapted algorithms do."
-    if Kind.DISTANCE in missing:
-        return "Make a metric with oracles.from_points, from_distances or load_points."
+    if made := missing & _MAKERS.keys():
+        return _MAKERS[max(made)]
     if not all(isinstance(kind, Kind) for kind in missing):
         return "Give the Query an answer function, or use oracles.from_functions(answers=...)."
     if by_pairs(oracle.kinds) or missing <= IN_KINDS:

@@ -44,7 +44,8 @@ class Graph(Queries):
     | `lists(vertices)` | | two flat int64 arrays | 1 + degree each |
 
     In a directed graph these follow arcs out, and `in_degree`, `in_neighbor` and `in_neighbors`
-    follow them in. Each `Query` of your own in the model is a further method.
+    follow them in. A sequence answers `value`, and a distribution `sample` and `probability`. Each
+    `Query` of your own in the model is a further method.
 
     A vertex out of range raises `InputError`, a kind of query outside the declared model raises
     `ModelViolation`, and a round that would pass a limit raises `BudgetExceeded`. The last two end
@@ -104,6 +105,21 @@ class Graph(Queries):
             The ends ``(u, v)``: two ints, or with `count` two int64 arrays of that length.
         """
         return self.ask("random_edge", count)
+
+    @overload
+    def sample(self, count: None = None) -> int: ...
+    @overload
+    def sample(self, count: Scalar) -> Ints: ...
+    def sample(self, count: Scalar | None = None) -> Any:
+        """An outcome of a distribution, drawn with the run's generator, for one query each.
+
+        Args:
+            count: How many independent ones to draw. By default it is one, given as an integer.
+
+        Returns:
+            An int, or with `count` an int64 array of that length.
+        """
+        return self.ask("sample", count)
 
     @property
     def remaining(self) -> float:

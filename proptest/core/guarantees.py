@@ -10,7 +10,7 @@ from fractions import Fraction
 import attrs
 
 from oracles.wording import counted
-from proptest.core.parameters import Parameters, unit_fraction
+from proptest.core.parameters import Parameters, facts_of, unit_fraction
 from proptest.core.problem import Property, Quantity
 
 
@@ -18,6 +18,8 @@ def figure(value: float, rounding: str = decimal.ROUND_HALF_EVEN, digits: int = 
     """A number for people: whole digits in full, and at least so many significant ones."""
     if not math.isfinite(value):
         return str(value)
+    if value and float(short := f"{value:.{digits}g}") == value:
+        return f"{float(short):,.15g}"  # It has no more digits, so there is nothing to round.
     number = decimal.Decimal(f"{value:.15g}")  # Without the noise of binary fractions.
     digits = max(digits, number.adjusted() + 1) if abs(value) < 1e15 else digits
     return f"{float(decimal.Context(digits, rounding).plus(number)):,.15g}"
@@ -29,8 +31,11 @@ def span(low: float, high: float, word: str = "to", digits: int = 6) -> str:
     return f" {word} ".join(ends)
 
 
-def within(problem: Property, edits: int) -> str:
+def within(problem: Property, edits: float, p: Parameters) -> str:
     """The words between "a graph that" and an adjective."""
+    if edits and p.distance and not p.distance.whole:
+        near = figure(p.distance.of(edits, facts_of(p), p.options), decimal.ROUND_FLOOR)
+        return f"is within {p.distance} distance {near} of being"
     return f"needs at most {counted(edits, problem.input.edit)} to be" if edits else "is"
 
 
@@ -87,6 +92,11 @@ class TesterGuarantee(Guarantee):
         raise NotImplementedError
 
     def _far(self, problem: Property, p: Parameters) -> str:
+        if p.distance and not p.distance.whole:
+            return (
+                f"{_one(problem)} at {p.distance} distance {p.eps:g} or more from being "
+                f"{problem.said_relaxed(p)} is rejected {chance(p.delta)}."
+            )
         return (
             f"{_one(problem)} that needs {p.far_edits:,} or more {problem.input.edit}s to be "
             f"{problem.said_relaxed(p)} ({p.distance} distance {p.eps:g}) is rejected "
@@ -134,7 +144,8 @@ class TwoSided(TesterGuarantee):
         return self.tolerates(p) if self.tolerates else 0
 
     def describe(self, problem: Property, p: Parameters) -> str:
-        close = f"{_one(problem)} that {within(problem, self.accepted_edits(p))} {problem.said(p)}"
+        near = within(problem, self.accepted_edits(p), p)
+        close = f"{_one(problem)} that {near} {problem.said(p)}"
         return f"{close} is accepted {chance(p.delta)}. {self._far(problem, p)}"
 
 
@@ -307,9 +318,8 @@ class Factor(EstimatorGuarantee):
 
 def chance(delta: float) -> str:
     """1 - δ as a short decimal or fraction where it is one, and otherwise rounded down."""
-    simple = Fraction(delta).limit_denominator(100)
     if round(delta, 6) == delta:
         return f"with probability at least {1 - delta:.6g}"
-    if float(simple) == delta:
+    if float(simple := Fraction(delta).limit_denominator(100)) == delta:
         return f"with probability at least {1 - simple}"
     return f"with probability at least 1 - {figure(delta, decimal.ROUND_CEILING)}"

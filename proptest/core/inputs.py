@@ -2,96 +2,156 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import attrs
+import numpy as np
 
-from oracles.adjacency import pair_count
+from oracles.adjacency import check_size
+from oracles.errors import InputError
+from oracles.kinds import Query
 from oracles.oracle import Oracle
-from oracles.protocol import Facts
 from proptest.core.distances import Distance
-from proptest.core.errors import unknown
+from proptest.core.errors import BudgetExceeded, DeclarationError, ProblemError, unknown
+from proptest.core.models import kinds_named
 
 
 def _distance(name: str) -> Distance:
     return Distance.named(name)
 
 
+def _kinds(names: Iterable[str]) -> frozenset[Query]:
+    return kinds_named(names)
+
+
 @attrs.frozen(kw_only=True, eq=False, repr=False)
 class Input:
-    """A kind of input, which a problem names as its `input`.
+    """A kind of input, which a problem names as its `input`. These are built in:
+
+    | Name | A problem's functions get | Default distance | Made by `oracles.` |
+    |---|---|---|---|
+    | "graph" | an `Adjacency` | "bounded-degree" | `load`, `from_edges` and others |
+    | "directed-graph" | an `Adjacency` | "bounded-degree" | those, with ``directed=True`` |
+    | "point-set" | the `Oracle` | "per-vertex" | `from_points`, `from_distances` |
+    | "sequence" | the array of its entries | "hamming" | `from_sequence` |
+    | "distribution" | the array of its probabilities | "total-variation" | `from_distribution` |
+
+    `oracles.from_functions` makes any of them, and with ``answers=`` an input of your own.
 
     Attributes:
         name: What a problem calls it. With spaces for its hyphens, it is the noun in results.
-        elements: What n counts, in the singular and the plural.
-        edit: What one edit is called.
-        distance: The `Distance` of its properties, unless they name another.
+        kinds: The queries that an oracle must answer to be such an input, each a `Query` or a name.
         read: A function of the `Oracle` that gives the whole input, as a problem's functions get
             it. Without it they get the oracle.
-        composer: The `instances.Composer` from which audits and strategies make its hard
-            instances, or ``"module:name"`` of one.
-        directed: Whether it is a directed graph.
+        read_cost: A function of n that gives the queries of a whole read. With it and `read`, an
+            algorithm whose model has all of `kinds` may have a `Fallback`.
+        composer: The `instances.Composer` that makes its hard instances for audits and strategies,
+            or ``"module:name"`` of one. Without it they have only a problem's `families`.
+        distance: The `Distance` of its properties, unless they name another.
+        elements: What n counts, in the singular and the plural.
+        edit: What one edit is called.
+
+    Examples:
+        >>> cell = Query("cell", takes=["entry", "entry"], gives="number")
+        >>> Input(
+        ...     name="matrix",
+        ...     kinds=[cell],
+        ...     read=lambda oracle: oracle.ask(cell, *np.indices((oracle.n, oracle.n))),
+        ...     read_cost=lambda n: n * n,
+        ...     distance=Distance("per-cell", lambda p: p.n**2),
+        ...     elements=("row", "rows"),
+        ... )
+        <Input matrix>
     """
 
-    name: str
+    name: str = attrs.field(validator=attrs.validators.min_len(1))
+    kinds: frozenset[Query] = attrs.field(default=frozenset(), converter=_kinds)
+    read: Callable[[Oracle], Any] | None = None
+    read_cost: Callable[[int], int] | None = None
+    composer: Any = None
+    distance: Distance = attrs.field(default=Distance.named("hamming"), converter=_distance)
     elements: tuple[str, str] = ("entry", "entries")
     edit: str = "change"
-    distance: Distance = attrs.field(default=Distance.PER_VERTEX, converter=_distance)
-    read: Callable[[Oracle], Any] | None = None
-    composer: Any = None
-    directed: bool = False
 
-    @classmethod
-    def named(cls, name: Input | str) -> Input:
-        """The built-in input with a name. An `Input` is returned as it is.
-
-        Args:
-            name: The name.
-        """
-        if isinstance(name, Input):
-            return name
-        if not isinstance(name, str) or name not in _BUILT_IN:
-            raise unknown("input", name, _BUILT_IN)
-        return _BUILT_IN[name]
+    def __attrs_post_init__(self) -> None:
+        if isinstance(self.elements, str) or len(self.elements) != 2:
+            raise DeclarationError('elements= takes two words, such as ("row", "rows").')
+        if not all(x is None or callable(x) for x in (self.read, self.read_cost)):
+            raise DeclarationError("read= takes a function of the oracle, and read_cost= one of n.")
 
     @property
     def noun(self) -> str:
         """What results call one such input."""
         return self.name.replace("-", " ")
 
+    @property
+    def directed(self) -> bool:
+        """Whether it is the built-in directed graph."""
+        return self is DIRECTED_GRAPH
+
     def __repr__(self) -> str:
         return f"<Input {self.name}>"
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         if _BUILT_IN.get(self.name) is self:
-            return _built_in, (self.name,)
+            return named, (self.name,)
         return object.__reduce_ex__(self, protocol)
+
+
+def _every(oracle: Oracle, noun: str) -> Any:
+    check_size(oracle.n, noun)
+    return np.arange(oracle.n)
 
 
 GRAPH = Input(
     name="graph",
-    elements=("vertex", "vertices"),
-    edit="edge change",
-    distance=Distance.BOUNDED_DEGREE,
     read=Oracle.read,
     composer="proptest.instances.graph_parts:GRAPHS",
+    distance=Distance.BOUNDED_DEGREE,
+    elements=("vertex", "vertices"),
+    edit="edge change",
 )
 DIRECTED_GRAPH = attrs.evolve(
     GRAPH,
     name="directed-graph",
-    edit="arc change",
-    directed=True,
     composer="proptest.instances.graph_parts:DIGRAPHS",
+    edit="arc change",
 )
 POINTS = Input(
-    name="point-set", elements=("point", "points"), composer="proptest.instances.point_parts:POINTS"
+    name="point-set",
+    kinds=["distance"],
+    read_cost=lambda n: n * (n - 1) // 2,
+    composer="proptest.instances.point_parts:POINTS",
+    distance=Distance.PER_VERTEX,
+    elements=("point", "points"),
+)
+SEQUENCE = Input(
+    name="sequence",
+    kinds=["value"],
+    read=lambda oracle: oracle.value(_every(oracle, "entries")),
+    read_cost=lambda n: n,
+    composer="proptest.instances.sequence_parts:SEQUENCES",
+    edit="entry change",
+)
+# No number of samples shows a distribution whole, so it has no fallback.
+DISTRIBUTION = Input(
+    name="distribution",
+    kinds=["sample"],
+    read=lambda oracle: oracle.probability(_every(oracle, "outcomes")),
+    composer="proptest.instances.distribution_parts:DISTRIBUTIONS",
+    distance="total-variation",
+    elements=("outcome", "outcomes"),
 )
 
-_BUILT_IN = {x.name: x for x in (GRAPH, DIRECTED_GRAPH, POINTS)}
+_BUILT_IN = {x.name: x for x in (GRAPH, DIRECTED_GRAPH, POINTS, SEQUENCE, DISTRIBUTION)}
 
 
-def _built_in(name: str) -> Input:
+def named(name: Input | str) -> Input:
+    if isinstance(name, Input):
+        return name
+    if not isinstance(name, str) or name not in _BUILT_IN:
+        raise unknown("input", name, _BUILT_IN)
     return _BUILT_IN[name]
 
 
@@ -101,9 +161,14 @@ def is_graph(kind: Input) -> bool:
 
 def whole(kind: Input, oracle: Oracle) -> Any:
     """What a problem's functions get."""
-    return kind.read(oracle) if kind.read else oracle
-
-
-def most_edits(kind: Input, facts: Facts) -> int:
-    """No input of this size needs more."""
-    return pair_count(facts)
+    if kind.read is None or _BUILT_IN.get(kind.name) is kind:
+        return kind.read(oracle) if kind.read else oracle
+    try:
+        return kind.read(oracle)
+    except (InputError, BudgetExceeded, MemoryError):
+        raise
+    except Exception as error:
+        raise ProblemError(
+            f"`read` of the input {kind.name} raised {type(error).__name__}: {error}, on "
+            f"{oracle.name}. Mend that function."
+        ) from error

@@ -20,7 +20,7 @@ def kind_named(name: str, own: Iterable[Query] = ()) -> Query:
     return kind
 
 
-def _kinds(names: Iterable[str]) -> frozenset[Query]:
+def kinds_named(names: Iterable[str]) -> frozenset[Query]:
     found: dict[str, Query] = {}
     for kind in map(kind_named, [names] if isinstance(names, str) else names):
         if found.setdefault(kind, kind) is not kind:
@@ -46,7 +46,7 @@ class Model:
     """
 
     name: str
-    kinds: frozenset[Query] = attrs.field(converter=_kinds)
+    kinds: frozenset[Query] = attrs.field(converter=kinds_named)
 
     def plus(self, *kinds: str) -> Model:
         """This model with further kinds.
@@ -71,3 +71,7 @@ UNIDIRECTIONAL = Model("unidirectional", [Kind.DEGREE, Kind.NEIGHBOR])
 """The model of a directed graph's out-lists alone: `degree` and `neighbor` queries."""
 BIDIRECTIONAL = Model("bidirectional", [*UNIDIRECTIONAL.kinds, Kind.IN_DEGREE, Kind.IN_NEIGHBOR])
 """The model of out-lists and in-lists, with `in_degree` and `in_neighbor` queries too."""
+SEQUENCE = Model("sequence", [Kind.VALUE])
+"""The model of `value` queries to a sequence."""
+DISTRIBUTION = Model("distribution", [Kind.SAMPLE])
+"""The model of independent `sample` draws from a distribution."""

@@ -6,7 +6,7 @@ import math
 import numbers
 import secrets
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import attrs
 
@@ -43,11 +43,11 @@ class Parameters(Sizes):
 
     @property
     def far_edits(self) -> int:
-        """An ε-far graph needs at least this many edge changes, under this run's distance."""
+        """An ε-far input needs at least this many edits, under this run's distance."""
         return self._measure().far_edits(self.eps, self._facts, self.options)
 
     def edits_within(self, distance: float) -> int:
-        """The most edge changes that a graph at no more than this distance can need.
+        """The most edits that an input at no more than this distance can need.
 
         It is the counterpart of `far_edits` for a tolerant tester, and as exact:
         ``TwoSided(tolerates=lambda p: p.edits_within(p.eps / 2))``.
@@ -57,7 +57,8 @@ class Parameters(Sizes):
         """
         if not isinstance(distance, numbers.Real) or not 0 <= distance < math.inf:
             raise InputError(f"edits_within takes a distance, 0 or more, not {distance!r}.")
-        return math.floor(as_written(distance) * self._measure().unit(self._facts, self.options))
+        edits = as_written(distance) * self._measure().unit(self._facts, self.options)
+        return math.floor(edits) if self._measure().whole else cast(int, float(edits))
 
     def _measure(self) -> Distance:
         if self.distance is None:
@@ -148,7 +149,7 @@ def _converted(value: Any, kind: type) -> Any:
 
 def unit_fraction(value: Any, name: str) -> float:
     """`value` as a float strictly between 0 and 1."""
-    number = _converted(value, float)
+    number = value if type(value) is float else _converted(value, float)
     if number is attrs.NOTHING or not 0 < number < 1:
         raise InputError(f"{name} must be strictly between 0 and 1, such as 0.05, not {value!r}.")
     return float(number)

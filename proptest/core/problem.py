@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, SupportsIndex
 
 import attrs
 
-from oracles.adjacency import Adjacency
+from oracles.adjacency import pair_count
 from oracles.oracle import Oracle
 from proptest.core.answers import Witness
 from proptest.core.curves import Curve
 from proptest.core.distances import Distance
 from proptest.core.errors import DeclarationError, ProblemError, TooLarge
 from proptest.core.frozen import by_reference, freeze
-from proptest.core.inputs import DIRECTED_GRAPH, GRAPH, POINTS, Input, most_edits
+from proptest.core.inputs import DIRECTED_GRAPH, GRAPH, POINTS, Input, is_graph, named
 from proptest.core.parameters import Option, Parameters, facts_of
 
 
@@ -23,7 +24,7 @@ def _distance(name: str) -> Distance:
 
 
 def _input(name: Input | str) -> Input:
-    return Input.named(name)
+    return named(name)
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -44,6 +45,8 @@ class Problem:
         if self.reads == "distances" or self.input is POINTS:  # Two spellings of one thing.
             object.__setattr__(self, "reads", "distances")
             object.__setattr__(self, "input", POINTS)
+        if self.reads not in ("lists", "distances") and not is_graph(self.input):
+            raise DeclarationError(f"reads= is for graphs. Leave it out of {self.name}.")
         if self.reads == "in_degrees" and self.input is not DIRECTED_GRAPH:
             raise DeclarationError(
                 f'{self.name} reads in-degrees, so give it input="directed-graph".'
@@ -94,7 +97,9 @@ class Property(Problem):
         families: The sources of its hard instances, which audits and strategies draw on. It is a
             sequence of `Family` objects or plain functions, or ``"module:name"`` of one.
         options: Each `Option` by its name. Every algorithm for the problem inherits them.
-        input: What it is about: "graph" (the default), "directed-graph" or "point-set".
+        input: What it is about, as an `Input` or the name of one: "graph" (the default),
+            "directed-graph", "point-set", "sequence" or "distribution". That says what its
+            functions get in place of an `Adjacency`.
         reads: What its functions need of a graph: "lists" (the default), "weights" for lists with
             weights, or "degrees" or "in_degrees", with which the graph may come with no more.
         promise: A function of ``(graph, p)`` that says whether the graph is a legal input. Audits
@@ -119,8 +124,8 @@ class Property(Problem):
     """
 
     adjective: str
-    holds: Callable[[Adjacency, Parameters], bool]
-    edits: Callable[[Adjacency, Parameters], int] | None = None
+    holds: Callable[[Any, Parameters], bool]
+    edits: Callable[[Any, Parameters], Any] | None = None
     exact_edits: bool = False
     hereditary: bool = False
     unions: bool = False
@@ -130,7 +135,7 @@ class Property(Problem):
     )
     relaxed: Callable[[Parameters], str] | None = None
     most_edits: Callable[[Parameters], int] | None = None
-    witness: Callable[[Adjacency, Parameters], Witness] | None = None
+    witness: Callable[[Any, Parameters], Witness] | None = None
     check_witness: Callable[[Oracle, Witness, Parameters], bool] | None = None
     witness_kinds: Sequence[str] = ()
 
@@ -138,6 +143,11 @@ class Property(Problem):
         Problem.__attrs_post_init__(self)
         if self.edits:
             return
+        if not is_graph(self.input):
+            raise DeclarationError(
+                f"The property {self.name} needs edits=, a function that bounds from below how far "
+                f"a {self.input.noun} is from it, in edits under the {self.distance} distance."
+            )
         if not self.hereditary:
             raise DeclarationError(
                 f"The property {self.name} needs edits=, a function that bounds the edge changes "
@@ -201,7 +211,9 @@ class Quantity(Problem):
         families: The sources of its hard instances, which audits and strategies draw on. It is a
             sequence of `Family` objects or plain functions, or ``"module:name"`` of one.
         options: Each `Option` by its name. Every algorithm for the problem inherits them.
-        input: What it is about: "graph" (the default), "directed-graph" or "point-set".
+        input: What it is about, as an `Input` or the name of one: "graph" (the default),
+            "directed-graph", "point-set", "sequence" or "distribution". That says what its
+            functions get in place of an `Adjacency`.
         reads: What its functions need of a graph: "lists" (the default), "weights" for lists with
             weights, or "degrees" or "in_degrees", with which the graph may come with no more.
             "distances" stands for ``input="point-set"``.
@@ -232,7 +244,7 @@ class Quantity(Problem):
     floor: Callable[[Parameters], float] | None = None
     floor_promised: bool = False
     floor_option: str | None = None
-    bracket: Callable[[Adjacency, Parameters], tuple[float, float]] | None = None
+    bracket: Callable[[Any, Parameters], tuple[float, float]] | None = None
     curve: bool = False
     floor_falls: bool = False
 
@@ -270,6 +282,8 @@ def consult(problem: Problem, callback: str, graph: str, *arguments: object) -> 
         ) from error
 
 
-def edit_ceiling(problem: Property, p: Parameters) -> int:
+def edit_ceiling(problem: Property, p: Parameters) -> Any:
     """The most changes that any graph could need: every pair, unless the problem knows better."""
-    return problem.most_edits(p) if problem.most_edits else most_edits(problem.input, facts_of(p))
+    if problem.most_edits:
+        return problem.most_edits(p)
+    return pair_count(facts_of(p)) if is_graph(problem.input) else math.inf

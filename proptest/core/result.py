@@ -13,6 +13,7 @@ import attrs
 from oracles.errors import InputError, whole_number
 from oracles.wording import counted, significant
 from proptest.core.answers import Witness
+from proptest.core.claims import Claim
 from proptest.core.curves import Curve
 from proptest.core.frozen import freeze, imported
 from proptest.core.guarantees import figure, span
@@ -62,7 +63,7 @@ class Result:
         assumptions: What the promise rests on, beyond the facts that the oracle states.
         warnings: Reasons why the answer may say less than it seems to.
         details: Further named figures from the algorithm.
-        vertices: The graph's n.
+        vertices: The input's n.
         edges: Its edge count, if the oracle states it.
         full_read: The queries that an exact answer would take, if the oracle's facts tell.
         calls: On an oracle from `oracles.from_neighbors`, this run's calls of the function.
@@ -93,6 +94,12 @@ class Result:
     # Of the transcript's vertices. A database may be closed by the time that they are wanted.
     _labels: Mapping[int, Hashable] = attrs.field(factory=dict, eq=False)
     _about: About = attrs.field(default=About.of(GRAPH), eq=False)
+    _claim: Claim | None = attrs.field(default=None, eq=False)
+
+    @property
+    def directed(self) -> bool:
+        """Whether the run was on a directed graph, whose `edges` are then arcs."""
+        return self._about.directed
 
     @property
     def touched(self) -> tuple[Hashable, ...]:
@@ -102,6 +109,29 @@ class Result:
         """
         asked = dict.fromkeys(v for call in self._recorded() for v in call.asked())
         return tuple(self._labels.get(v, v) for v in asked)
+
+    def met(self, instance: Any) -> bool:
+        """Whether this answer is one that the guarantee counts as right on an instance.
+
+        A tester is right with either answer unless the instance is certainly a member, ε-far, or
+        within what it tolerates. A sound algorithm may be wrong in a share δ of its runs, and more
+        often where its `assumptions` fail.
+
+        Args:
+            instance: The `Instance` on whose oracle the run was made.
+
+        Raises:
+            InputError: Its problem, size, distance or options are not those of the run.
+
+        Examples:
+            >>> import proptest
+            >>> graph = proptest.instances.build(proptest.problems.components, "random", n=50)
+            >>> proptest.run("components", graph.oracle, seed=0).met(graph)
+            True
+        """
+        if self._claim is None:
+            raise InputError("Only a result that `run` gave knows its guarantee.")
+        return self._claim.met(self.value, instance)
 
     def draw(self, axes: Axes | None = None, *, most: int = 300) -> Axes:
         """Draw the part of the graph that this run saw. This needs ``transcript=True``.
@@ -132,7 +162,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON types, without the transcript. An unbounded end is None."""
         found = attrs.asdict(self, recurse=False)
-        del found["transcript"], found["_labels"], found["_about"]
+        del found["transcript"], found["_labels"], found["_about"], found["_claim"]
         queries = self.queries
         found["queries"] = {
             "total": queries.total,
@@ -194,10 +224,13 @@ class Result:
             cost += (
                 f"; sampling asks at most {figure(self.expected, decimal.ROUND_CEILING)} on average"
             )
-        rows.append(("queries", cost))
+        rows.append((self._unit(), cost))
         if self.calls is not None:
             rows.append(("calls", f"{self.calls:,} to the list function, each for a new vertex"))
         return [*rows, (self._about.noun, self._size()), ("seed", str(self.seed))]
+
+    def _unit(self) -> str:
+        return "samples" if self.queries.by_kind.keys() == {"sample"} else "queries"
 
     def _size(self) -> str:
         n, total, (one, many) = self.vertices, self.queries.total, self._about.elements
@@ -206,7 +239,7 @@ class Result:
         size, edge = counted(n, one, many), "arc" if self._about.directed else "edge"
         size += "" if self.edges is None else f", {counted(self.edges, edge)}"
         if not self.full_read:
-            return f"{size}; queries for each {one}: {significant(total / n, 2)}"
+            return f"{size}; {self._unit()} for each {one}: {significant(total / n, 2)}"
         asked = self.queries.by_kind.keys() & {"degree", "in_degree"}
         degrees = self.full_read == n and self.edges != 0 and asked
         read = "reading every degree" if degrees else "a full read"

@@ -12,12 +12,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from oracles.adjacency import Adjacency
 from oracles.errors import whole_number
 from oracles.oracle import Oracle, extended
 from oracles.protocol import Backend
 from proptest.core import witnesses
 from proptest.core.answers import Answer, Estimate, Witness
+from proptest.core.claims import Claim
 from proptest.core.curves import Curve
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import (
@@ -55,6 +55,8 @@ _READ = "The {} was read, which looked cheaper in queries than sampling."
 _FITTED = "It fitted itself to a budget under its declared bound, so this may not hold: "
 # NumPy raises these as ValueErrors.
 _PAST_ANY_MEMORY = "Maximum allowed (dimension|size) exceeded|array is too big"
+# As one array it gives the same stream as a number for each letter, in half the time.
+_STREAM: Any = (np.array(list(b"proptest"), np.uint32),)
 _PER_VERTEX = {"distance": "per-vertex"}
 
 # Told of every result of `run`. Only the pytest plug-in adds any, and only when asked.
@@ -227,7 +229,7 @@ class Run:
             meter.on_remaining = None
         return self.result(answer, False, meter)
 
-    def solved(self, graph: Adjacency, meter: Meter) -> Result:
+    def solved(self, graph: Any, meter: Meter) -> Result:
         answer = solve(self.algorithm, graph, self.p, generator(self.seed), self.oracle.name)
         return self.result(normalised(self.algorithm, answer, self.p), True, meter)
 
@@ -281,6 +283,7 @@ class Run:
             edges=self.oracle.edge_count,
             full_read=full_read(reads(algorithm), self.oracle.facts),
             about=About.of(algorithm.solves.input),
+            claim=Claim.of(algorithm.solves.name, algorithm.guarantee, p),
         )
 
     def _labelled(self, witness: Witness) -> Witness:
@@ -302,7 +305,7 @@ def _value_and_interval(answer: Normal, exact: bool) -> tuple[Any, tuple[Any, An
 def generator(seed: int) -> np.random.Generator:
     """A stream of our own. With plain ``default_rng(seed)``, a run on a graph that was made from
     the same seed would sample the very ends of its edges, and no guarantee would hold."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(b"proptest")))
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=_STREAM))
 
 
 def perform(algorithm: Algorithm, meter: Meter, p: Parameters, rng: np.random.Generator) -> Normal:
@@ -312,7 +315,7 @@ def perform(algorithm: Algorithm, meter: Meter, p: Parameters, rng: np.random.Ge
     except (Exception, Halt) as error:
         if isinstance(error, AttributeError) and isinstance(error.obj, Graph):
             kinds = ", ".join(sorted(meter.model.kinds))
-            error.add_note(f"The graph answers only the queries of the declared model: {kinds}.")
+            error.args = (f"{error}. It answers only the queries of its model: {kinds}.",)
         if meter.failure is None:
             raise
     if meter.failure is not None:
@@ -380,7 +383,7 @@ def _promise(algorithm: Algorithm, p: Parameters, exact: bool) -> str:
     assert isinstance(guarantee, TesterGuarantee)
     if not exact:
         return guarantee.describe(problem, p)
-    close = within(problem, guarantee.accepted_edits(p) if p.n else 0)
+    close = within(problem, guarantee.accepted_edits(p) if p.n else 0, p)
     return f"Accepted exactly when the {noun} {close} {problem.said(p)}. {_READ.format(noun)}"
 
 
