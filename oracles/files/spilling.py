@@ -16,6 +16,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import attrs
 import duckdb
 import numpy as np
 from numpy.typing import NDArray
@@ -293,40 +294,51 @@ class _SpilledArcs(Arcs):
         self._note_open(self.count - arcs)
         if weighted and (self._weighted < self.count or given < arcs):
             raise self._partly_weighted()
-        weight = ", w" * weighted
-        both = (
-            f"SELECT {a}::BIGINT << 32 | {b} AS key{weight} FROM ends WHERE u != v"
-            for a, b in ("uv", "vu")
-        )
-        db.make("sorted", f"FROM ({' UNION ALL '.join(both)}) ORDER BY key{weight}")
-        lists = _Lists(db, n, weighted and arcs > (loops or 0))
-        total, progress = 8 * n + (8 + 16 * weighted) * arcs, source.options.progress
+        directed = source.options.directed
+        kept = arcs if directed else arcs - (loops or 0)
+        lists = _Lists(db, n, weighted and kept > 0, directed)
+        total = 8 * n * (1 + directed) + (8 + (8 if directed else 16) * weighted) * arcs
+        progress = source.options.progress
         sections = (x for part in (lists.sections(), labels) for x in part)
         store.write_sections(db.folder, db.target, sections, lists.facts, total, progress)
         graph = store.open_store(db.target)
-        tidied = tidying_notes(loops or 0, arcs - (loops or 0) - (graph.edge_count or 0), weighted)
+        tidied = tidying_notes(arcs - kept, kept - (graph.edge_count or 0), weighted, directed)
         graph.name, graph.notes = source.name, (*source.notes, *tidied)
         return graph
 
 
 class _Lists:
-    """The sorted arcs as a store's sections. The facts are known once those are written."""
+    """The table `ends` as a store's sections. The facts are known once those are written."""
 
-    def __init__(self, db: Scratch, n: int, weighted: bool) -> None:
-        self._db, self._n, self._weighted = db, n, weighted
+    def __init__(self, db: Scratch, n: int, weighted: bool, directed: bool) -> None:
+        self._db, self._n, self._weighted, self._directed = db, n, weighted, directed
         self._arcs, self._max_degree, self._range, self._whole = 0, 0, (np.inf, -np.inf), True
 
     def sections(self) -> store.Sections:
-        yield "offsets", self._measured(self._offsets())
-        yield "targets", (keys & 0xFFFFFFFF for [keys] in self._distinct("key"))
+        yield from self._sorted("", ["uv"] if self._directed else ["uv", "vu"], self._weighted)
         if self._weighted:
             yield "weights", self._weights()
+        if self._directed:
+            yield from self._sorted("in_", ["vu"], False)
 
     def facts(self) -> Facts:
-        facts = self._n, self._max_degree, self._arcs // 2
-        if not self._arcs:
-            return Facts(*facts, 1, 1, True)
-        return Facts(*facts, *self._range, self._whole) if self._weighted else Facts(*facts)
+        edges = self._arcs // (1 if self._directed else 2)
+        facts = Facts(self._n, self._max_degree, edges, directed=self._directed)
+        if edges and not self._weighted:
+            return facts
+        low, high = self._range if edges else (1, 1)
+        return attrs.evolve(facts, min_weight=low, max_weight=high, integer_weights=self._whole)
+
+    def _sorted(self, prefix: str, ways: list[str], weighted: bool) -> store.Sections:
+        weight, proper = ", w" * weighted, "" if self._directed else "WHERE u != v"
+        keys = " UNION ALL ".join(
+            f"SELECT {a}::BIGINT << 32 | {b} AS key{weight} FROM ends {proper}"
+            for a, b in map(tuple, ways)
+        )
+        self._db.run("DROP TABLE IF EXISTS sorted")
+        self._db.make("sorted", f"FROM ({keys}) ORDER BY key{weight}")
+        yield f"{prefix}offsets", self._measured(self._offsets())
+        yield f"{prefix}targets", (keys & 0xFFFFFFFF for [keys] in self._distinct("key"))
 
     def _distinct(self, columns: str) -> Iterator[list[NDArray[Any]]]:
         """The first of equal keys has the smallest weight."""
@@ -337,7 +349,7 @@ class _Lists:
                 yield [column[first] for column in part]
 
     def _offsets(self) -> Iterator[Ints]:
-        vertex = 0
+        vertex = self._arcs = 0
         for [keys] in self._distinct("key"):
             end = int(keys[-1] >> 32) + 1
             for vertices in _runs(vertex, end):

@@ -15,6 +15,7 @@ import click
 import oracles
 import proptest
 from oracles import outputs
+from oracles.adjacency import Adjacency
 from oracles.oracle import inputs_of
 from oracles.printing import SPELT
 from oracles.urls import is_url, without_password
@@ -155,21 +156,41 @@ def profile(
 def info(graph: str, as_json: bool, **reading: Any) -> None:
     """Read a whole graph, and print exact facts about it."""
     whole = console.open_graph(graph, reading).read()
+    facts = _of_arcs(whole) if whole.directed else _of_edges(whole)
+    if as_json:
+        console.emit(facts)
+        return
+    width = max(map(len, facts)) + 2
+    for key, value in facts.items():
+        text = "none (no positive weights)" if value is None else f"{value:,.15g}"
+        click.echo(f"{key:<{width}}{text}")
+
+
+def _of_edges(whole: Adjacency) -> dict[str, float | None]:
     weighted = whole.weights is not None and whole.weights.min(initial=1) > 0
-    facts = {
+    return {
         "vertices": whole.n,
         "edges": whole.edge_count,
         "max_degree": int(whole.degrees.max(initial=0)),
         "components": exact.component_count(whole),
         "forest_weight": exact.forest_weight(whole) if weighted else None,
     }
-    if as_json:
-        console.emit(facts)
-        return
-    for key, value in facts.items():
-        click.echo(
-            f"{key:<15}{'none (no positive weights)' if value is None else f'{value:,.15g}'}"
-        )
+
+
+def _of_arcs(whole: Adjacency) -> dict[str, float | None]:
+    from scipy.sparse.csgraph import connected_components
+
+    # Without weights, since SciPy may take a weight of 0 for no arc.
+    matrix = Adjacency(whole.offsets, whole.targets, directed=True).to_scipy()
+    return {
+        "vertices": whole.n,
+        "arcs": whole.edge_count,
+        "loops": int(matrix.diagonal().sum()),
+        "max_out_degree": int(whole.degrees.max(initial=0)),
+        "max_in_degree": int(whole.in_degrees.max(initial=0)),
+        "weak_components": int(connected_components(matrix, connection="weak")[0]),
+        "strong_components": int(connected_components(matrix, connection="strong")[0]),
+    }
 
 
 @cli.command()
@@ -191,11 +212,12 @@ def convert(
             f"{out} is a store, whatever its name. For SQLite, write to sqlite:///{out}."
         )
     with oracles.load(out) as written:
-        facts = {"out": without_password(out), "vertices": written.n, "edges": written.edge_count}
+        noun, count = "arc" if written.directed else "edge", written.edge_count or 0
+        facts = {"out": without_password(out), "vertices": written.n, f"{noun}s": count}
     if as_json:
         console.emit(facts)
     else:
-        size = counted(written.n, "vertex", "vertices"), counted(written.edge_count or 0, "edge")
+        size = counted(written.n, "vertex", "vertices"), counted(count, noun)
         click.echo(printable(f"Wrote {' and '.join(size)} to {facts['out']}."))
 
 

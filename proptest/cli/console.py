@@ -20,6 +20,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 _READING = [
+    click.option("--directed", is_flag=True, help="Keep the direction of each edge, as an arc."),
     click.option("--format", help="The file's format, where its content leaves that open."),
     click.option("--columns", help="The ends and weight, by name or from 1, with commas."),
     click.option("--header/--no-header", default=None, help="Whether the first row is a header."),
@@ -51,7 +52,9 @@ def load_options(reading: dict[str, Any]) -> dict[str, Any]:
 def open_graph(location: str, reading: dict[str, Any], *, points: bool = False) -> oracles.Oracle:
     reading = load_options(reading)
     if points:
-        kept = {k: x for k, x in reading.items() if k not in ("lenient", "two_mode")}
+        if reading["directed"]:
+            raise click.UsageError("Points have no direction. Leave out --directed.")
+        kept = {k: x for k, x in reading.items() if k not in ("lenient", "two_mode", "directed")}
         return oracles.load_points(location, **kept)
     with progress_bar("Reading") as advance:
         graph = oracles.load(location, progress=advance, **reading)

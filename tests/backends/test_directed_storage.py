@@ -1,5 +1,6 @@
 """Directed graphs in the store and in SQL, held against NetworkX."""
 
+import json
 import sqlite3
 import struct
 from contextlib import closing
@@ -67,7 +68,7 @@ def test_a_table_of_ones_own(database, sql):
         "CREATE TABLE edges (u int, v int, weight int)",
         f"INSERT INTO edges VALUES {rows}",
     )
-    with oracles.load(f"{database}?directed=true") as graph:
+    with oracles.from_sql(database, directed=True) as graph:
         assert_is_the_truth(graph)
     with oracles.load(f"{database}?directed=true&n=32") as graph:
         assert graph.in_degree(31) == 20
@@ -110,3 +111,25 @@ def test_the_in_lists_are_checked_and_guarded_too(tmp_path):
     path.write_bytes(b"")
     with pytest.raises(oracles.BackendError, match="has changed"):
         inward.one_degree(31)
+
+
+def test_the_commands_keep_direction_when_asked(cli, tmp_path):
+    (file := tmp_path / "arcs.txt").write_text("".join(f"{u} {v}\n" for u, v in ARCS))
+    truth, store = nx.DiGraph(ARCS), tmp_path / "a.store"
+    assert f"{truth.size()} arcs" in cli("convert", file, store, "--directed")[1]
+    for source in [file, "--directed"], [store]:
+        assert json.loads(cli("info", *source, "--json")[1]) == {
+            "vertices": len(truth),
+            "arcs": truth.size(),
+            "loops": nx.number_of_selfloops(truth),
+            "max_out_degree": max(d for _, d in truth.out_degree),
+            "max_in_degree": 20,
+            "weak_components": nx.number_weakly_connected_components(truth),
+            "strong_components": nx.number_strongly_connected_components(truth),
+        }
+    for place in store, f"sqlite:///{tmp_path}/a.db":
+        cli("convert", file, place)
+        status, _, notices = cli("info", place, "--directed")
+        assert (status, "its directions are gone" in notices) == (2, True)
+    file.write_text("")
+    assert json.loads(cli("info", file, "--directed", "--json")[1])["strong_components"] == 0

@@ -53,6 +53,15 @@ def test_each_kind_of_label(file, tmp_path, monkeypatch, name):
     assert_same_store(file(TABLES[name]), tmp_path)
 
 
+@pytest.mark.parametrize(
+    "name", ["from 1, weighted", "floats and missing ends", "loops only", "empty", "matrix"]
+)
+def test_directed(file, tmp_path, monkeypatch, name):
+    monkeypatch.setattr(spilling, "_NUMBERS", 257)
+    assert_same_store(file(TABLES[name]), tmp_path, directed=True)
+    assert oracles.load(tmp_path / "spilled.store").directed
+
+
 @pytest.mark.parametrize("name", ["from 0", "names", "floats and missing ends"])
 def test_two_modes(file, tmp_path, name):
     assert_same_store(file(TABLES[name]), tmp_path, two_mode=True)
