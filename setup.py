@@ -1,9 +1,11 @@
-"""The search kernel is optional: where it cannot be compiled, its plain form runs."""
+"""The compiled modules are optional: where one cannot be built, its plain form runs."""
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-kernel = Extension("proptest.blocks._kernel", ["proptest/blocks/_kernel.pyx"])
-[kernel] = cythonize([kernel], build_dir="build/cython", quiet=True)
-kernel.optional = True
-setup(ext_modules=[kernel])
+names = "proptest.blocks._kernel", "oracles.webgraph._decoder"
+sources = [Extension(name, [name.replace(".", "/") + ".pyx"]) for name in names]
+modules = cythonize(sources, build_dir="build/cython", quiet=True)
+for module in modules:
+    module.optional = True
+setup(ext_modules=modules)

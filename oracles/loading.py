@@ -15,6 +15,7 @@ from oracles.backends import store
 from oracles.errors import InputError
 from oracles.oracle import Oracle, inputs_of, read_from
 from oracles.urls import Location, as_path, is_url
+from oracles.webgraph import NoTranspose
 
 Columns: TypeAlias = str | Sequence[int | str] | None
 Progress: TypeAlias = Callable[[int, int], None]
@@ -47,7 +48,7 @@ def load(
 
     Args:
         source: A path, or a ``sqlite://`` or ``postgresql://`` URL. A file may be compressed or in
-            an archive, and a folder may hold a table in parts.
+            an archive, and a folder may hold a table in parts. A WebGraph file is read in place.
         format: The format's name, such as "edgelist", "metis" or "mtx". By default the content
             decides.
         columns: A table's two ends and optionally its weight, by header or counting from 1. It is a
@@ -281,7 +282,16 @@ def convert(
 
         _announced(convert_on_disk(_path(source), _path(target), memory, progress, **options))
         return
-    with load(source, progress=progress, **options) as graph:
+    try:
+        graph = load(source, progress=progress, **options)
+    except NoTranspose:
+        from oracles.files.limits import Limits
+        from oracles.files.readers.webgraph import copied
+        from oracles.files.source import Options
+
+        given = Options(progress=progress, limits=Limits.given(options.get("limits")))
+        graph = _announced(copied(_path(source), given))
+    with graph:
         save(graph, target, replace=replace, progress=progress)
 
 

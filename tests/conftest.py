@@ -28,6 +28,14 @@ def measured(monkeypatch):
     monkeypatch.setattr("proptest.budgets.measuring.measure", measure)
 
 
+@pytest.fixture(autouse=True, scope="session")
+def own_cache(tmp_path_factory):
+    """No test writes an index into the user's cache folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PROPTEST_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture
 def cli(capsys):
     """Runs the command in this process, and returns its status, output and notices."""

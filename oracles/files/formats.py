@@ -29,6 +29,7 @@ from oracles.files.readers import (
     node_link,
     ogb,
     pajek,
+    webgraph,
     xml,
 )
 from oracles.files.source import Source
@@ -134,6 +135,12 @@ FORMATS = [
     _unread("a MATLAB or HDF5 file", _magic(b"MATLAB 5.0", b"MATLAB 7.3", b"\x89HDF")),
     _unread("an Arrow or Feather file", _magic(b"ARROW1\0")),
     _unread("R's own format", _magic(b"RDX2\n", b"RDX3\n", b"X\n\0\0")),
+    _refused(
+        "binary or a part of a WebGraph, which is read only as x.graph with x.properties beside it",
+        webgraph.is_stray,
+        "Put both in one folder, unpacked, and name the .graph file",
+        name="webgraph",
+    ),
     Format("ogb", ogb.recognises, ogb.read_ogb),
     Format("mtx", coordinate.is_matrix_market, coordinate.read_matrix_market, two_mode=True),
     Format("gexf", xml.is_gexf, xml.read_gexf),

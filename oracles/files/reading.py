@@ -12,11 +12,14 @@ from oracles.errors import InputError
 from oracles.files.formats import FORMATS, Format, Reader
 from oracles.files.head import Head
 from oracles.files.parts import JoinedText, folder_columns
+from oracles.files.readers import webgraph
 from oracles.files.source import NotThisFormat, Options, Source
 from oracles.oracle import Oracle
 
 
 def read_graph(path: Path, format: str | None, options: Options) -> Oracle:
+    if webgraph.is_meant(path, format):
+        return webgraph.read_webgraph(path, options)
     named = None if format is None else _named(format)
     source = Source.unpacked(path, options)
     in_parts = source.parts[1:] or folder_columns(source, source.packed)

@@ -1,0 +1,67 @@
+"""WebGraph's BV format. It stays in place, and hands over its arcs only to be converted."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from pathlib import Path
+
+import numpy as np
+
+from oracles.errors import InputError
+from oracles.files.arcs import Arcs, declared_vertices
+from oracles.files.head import Head
+from oracles.files.source import Options, Source
+from oracles.files.unpacking import Packed
+from oracles.oracle import Oracle, inputs_of, read_from
+from oracles.webgraph.properties import describes_a_graph
+
+_TABLE_OPTIONS = "columns", "header", "delimiter", "decimal", "comments", "encoding", "quotes"
+# So many vertices, and about so many arcs, are handed over at a time.
+_STEP = 2**19
+
+
+def is_meant(path: Path, format: str | None) -> bool:
+    """The bits have no mark, and may start as any other format does."""
+    if format is not None:
+        return format == "webgraph"
+    return path.suffix == ".graph" and describes_a_graph(path.with_suffix(".properties"))
+
+
+def is_stray(head: Head) -> bool:
+    """Whether it is a file of such a graph that cannot be opened as it is."""
+    if ".properties" in head.suffixes:
+        return b"graphclass" in head.start
+    binary = not head.start.startswith((b"\xff\xfe", b"\xfe\xff")) and re.search(
+        rb"[\x01-\x08\x0e-\x19]", head.start
+    )
+    return bool(binary and head.named(".graph", ".offsets", ".ef"))
+
+
+def read_webgraph(path: Path, options: Options) -> Oracle:
+    return copied(path, options) if options.spill else _opened(path, options, options.directed)
+
+
+def copied(path: Path, options: Options) -> Oracle:
+    """The graph in memory or in a store. This needs no transpose."""
+    graph, source = _opened(path, options, True), Source(Packed(path, options.limits), options)
+    n, arcs = declared_vertices(source, str(graph.n), 0), Arcs.of(source)
+    source.note_directed()
+    for first in range(0, n, _STEP):
+        vertices = np.arange(first, min(n, first + _STEP))
+        cuts = np.flatnonzero(np.diff(graph.degree(vertices).cumsum() // _STEP)) + 1
+        for start, stop in itertools.pairwise([0, *cuts.tolist(), len(vertices)]):
+            degrees, heads = graph.lists(vertices[start:stop])
+            arcs.add(vertices[start:stop].repeat(degrees), heads)
+        if options.progress:
+            options.progress(first + len(vertices), n)
+    return read_from(arcs.oracle(n, None), *inputs_of(graph))
+
+
+def _opened(path: Path, options: Options, directed: bool) -> Oracle:
+    from oracles.webgraph.opening import open_webgraph
+
+    given = [x for x in (*_TABLE_OPTIONS, "member") if getattr(options, x) is not None]
+    if unused := given + ["two-mode"] * options.two_mode:
+        raise InputError(f"{path.name} is a WebGraph file, so leave out --{unused[0]}.")
+    return open_webgraph(path, directed, options.limits.expansion, options.progress)

@@ -1,0 +1,2 @@
+from oracles.webgraph.decoding import Decoder as Decoder
+from oracles.webgraph.decoding import Union as Union
