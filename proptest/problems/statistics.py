@@ -86,7 +86,7 @@ Families: `two-degrees`, `every-degree`, `power-law`, `few-hubs`, `random`.
 def _share_of_ends(p: Parameters) -> float:
     if (edges := facts_of(p).edge_count) is None:
         raise InputError("The tail's promise needs the edge count. Declare needs=['edge_count'].")
-    return float(p.share * 2 * edges)
+    return float(p.share * (1 if p.directed else 2) * edges)
 
 
 degree_tail = Quantity(

@@ -13,17 +13,22 @@ import proptest
 from proptest import Curve, Graph, Parameters, blocks, problems
 
 
-def tally(samples: int, draw: Callable[[int], Any]) -> tuple[Any, Any]:
+def tally(total: int, draw: Callable[[int], Any]) -> tuple[Any, Any]:
     """The distinct degrees drawn, in rising order, and how often each came."""
     seen: collections.Counter[int] = collections.Counter()
-    for count in blocks.batches(samples):
+    for count in blocks.batches(total):
         degrees, counts = np.unique(draw(count), return_counts=True)
         seen.update(dict(zip(degrees.tolist(), counts.tolist(), strict=True)))
     degrees, counts = np.array(sorted(seen.items())).T
     return degrees, counts
 
 
-def _samples(p: Parameters) -> int:
+def largest_degree(p: Parameters) -> int:
+    """A directed graph may have loops."""
+    return min(p.d, p.n - 1 + p.directed)
+
+
+def samples(p: Parameters) -> int:
     """By the Dvoretzky-Kiefer-Wolfowitz inequality with Massart's constant, the whole curve is
     off by more than ε with probability at most 2·exp(-2Nε²), as one mean is by Hoeffding's."""
     return blocks.samples_for_mean(delta=p.delta, absolute=p.eps)
@@ -34,15 +39,20 @@ def _samples(p: Parameters) -> int:
     solves=problems.degree_distribution,
     model=proptest.DEGREE_ONLY,
     guarantee=proptest.Absolute(),
-    queries=_samples,
+    queries=samples,
     complexity="O(1/ε²)",
     needs=[],
-    fallback=proptest.Fallback(plan=_samples),
+    fallback=proptest.Fallback(plan=samples),
 )
 def degree_distribution(graph: Graph, p: Parameters, rng: Generator) -> Curve:
     """Tallies the degrees of random vertices."""
-    degrees, counts = tally(_samples(p), lambda k: graph.degree(rng.integers(p.n, size=k)))
-    starts = np.union1d([0, min(p.d, p.n - 1)], degrees)
-    shares = np.append(0, counts.cumsum())[degrees.searchsorted(starts, side="right")] / _samples(p)
+    return shares_at_most(p, lambda k: graph.degree(rng.integers(p.n, size=k)))
+
+
+def shares_at_most(p: Parameters, draw: Callable[[int], Any]) -> Curve:
+    """``draw(count)`` gives the degrees of so many uniform vertices."""
+    degrees, counts = tally(samples(p), draw)
+    starts = np.union1d([0, largest_degree(p)], degrees)
+    shares = np.append(0, counts.cumsum())[degrees.searchsorted(starts, side="right")] / samples(p)
     low = np.append(np.maximum(0, shares[:-1] - p.eps), 1)  # No degree passes the last start.
     return Curve(starts, shares, low, np.minimum(1, shares + p.eps))

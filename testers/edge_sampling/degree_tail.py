@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 import proptest
 from proptest import Curve, Graph, Parameters, problems
-from testers.degree_only.degree_distribution import tally
+from testers.degree_only.degree_distribution import largest_degree, tally
 
 # The tail's band gets a step at least this often, as a ratio of k. Only its width depends on it.
 _RATIO = 1.5
@@ -22,9 +24,14 @@ def _evidence(p: Parameters) -> float:
 
 
 def _samples(p: Parameters) -> int:
-    """With N this large, t(μ) in `tail` is ε·share at μ = share. As t rises and t/μ falls with μ,
-    it is at most ε·max(μ, share) everywhere."""
+    """With N this large, t(μ) in `counts_at_least` is ε·share at μ = share. As t rises and t/μ
+    falls with μ, it is at most ε·max(μ, share) everywhere."""
     return math.ceil((2 / p.eps + 2 / 3) * _evidence(p) / (p.eps * float(p.share)))
+
+
+def cost(p: Parameters) -> int:
+    """An edge and a degree for each sample."""
+    return 2 * _samples(p)
 
 
 @proptest.declare(
@@ -32,29 +39,35 @@ def _samples(p: Parameters) -> int:
     solves=problems.degree_tail,
     model=proptest.EDGE_SAMPLING,
     guarantee=proptest.Relative(),
-    queries=lambda p: 2 * _samples(p),
+    queries=cost,
     complexity="O(log(min(d, m))/(share·ε²))",
     needs=["edge_count"],
-    fallback=proptest.Fallback(plan=lambda p: 2 * _samples(p)),
+    fallback=proptest.Fallback(plan=cost),
 )
 def tail(graph: Graph, p: Parameters, rng: Generator) -> Curve:
-    """Counts each end of a random edge as one over its degree.
+    """Counts each end of a random edge as one over its degree."""
+    return counts_at_least(
+        p, lambda k: graph.degree(np.where(rng.random(k) < 0.5, *graph.random_edge(k)))
+    )
+
+
+def counts_at_least(p: Parameters, draw: Callable[[int], Any]) -> Curve:
+    """``draw(count)`` gives the degrees of so many vertices, each drawn with a chance of its degree
+    over M, the sum of them all. That is 2m, or m for the arcs out or in of a directed graph.
 
     With N_k vertices of degree at least k, the score k/deg v, or 0 if deg v < k, lies in [0, 1] and
-    has mean μ = k·N_k/(2m). Its variance is at most μ. So by Bernstein's inequality the average is
+    has mean μ = k·N_k/M. Its variance is at most μ. So by Bernstein's inequality the average is
     off by at most the t with t² = (L/N)·(2μ + 2t/3), at all K degrees at once but for δ. Any
     other k has the count and the estimate of the next degree above it, and a wider allowance, or
     both are 0. The band solves that equation for the count, with k at the start of each step.
     """
     if not p.edge_count:
         return Curve([0, 1], [p.n, 0], [p.n, 0], [p.n, 0])
-    samples, beyond = _samples(p), min(p.d, p.n - 1) + 1
-    degrees, counts = tally(
-        samples, lambda k: graph.degree(np.where(rng.random(k) < 0.5, *graph.random_edge(k)))
-    )
+    samples, beyond = _samples(p), largest_degree(p) + 1
+    degrees, counts = tally(samples, draw)
     grid = _RATIO ** np.arange(math.log(beyond, _RATIO))
     starts = np.union1d(np.minimum(grid.astype(np.int64), beyond), [*degrees + 1, beyond])
-    each = 2 * p.edge_count / samples
+    each = (1 if p.directed else 2) * p.edge_count / samples
     value = (
         each * np.append((counts / degrees)[::-1].cumsum()[::-1], 0)[degrees.searchsorted(starts)]
     )
