@@ -8,13 +8,12 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from oracles.wording import counted
 from proptest.core.ledger import Round, first_rounds
 from proptest.core.result import Result, printable
-from proptest.reports.charts import BAD, GREY, LABELLED, laid_out, or_new
+from proptest.reports.charts import BAD, GREY, LABELLED, draw_edges, laid_out, or_new
 
 _LONGEST_LABEL = 16
 
@@ -30,7 +29,8 @@ def draw(
     rounds = first_rounds(transcript)
     seen: nx.Graph[int] = nx.Graph()
     seen.add_nodes_from([*witness, *rounds])
-    seen.add_edges_from(edge for call in transcript for edge in call.edges())
+    edges = dict.fromkeys(edge for call in transcript for edge in call.edges())
+    seen.add_edges_from(edges)
     shown = seen.subgraph(itertools.islice(_by_interest(seen, list(witness)), most))
     places, asked = laid_out(shown), {v for call in transcript for v in call.asked()}
     axes, size = or_new(axes), 70 if len(shown) <= LABELLED else 22
@@ -39,10 +39,10 @@ def draw(
         x, y = np.array([places[v] for v in vertices]).reshape(-1, 2).T
         return x, y
 
-    colours = [BAD if u in witness and v in witness else GREY for u, v in shown.edges]
-    segments = [[places[u], places[v]] for u, v in shown.edges]
-    widths = [1.8 if colour == BAD else 0.6 for colour in colours]
-    axes.add_collection(LineCollection(segments, colors=colours, linewidths=widths, zorder=1))
+    drawn = [edge for edge in edges if shown.has_edge(*edge)] if result.directed else shown.edges
+    for colour, width in (GREY, 0.6), (BAD, 1.8):
+        own = [(u, v) for u, v in drawn if (u in witness and v in witness) == (colour == BAD)]
+        draw_edges(axes, places, own, colour, width, size if result.directed else None)
     met, marked = [v for v in shown if v in rounds], [v for v in witness if v in shown]
     sizes = [size if v in asked else size / 4 for v in met]
     last = max(2, len(transcript))
@@ -81,9 +81,10 @@ def _short(label: str) -> str:
 
 def _title(result: Result, shown: int, seen: int, marked: int, witness: int) -> str:
     cost = counted(result.queries.total, "query", "queries")
-    text = f"{printable(result.algorithm)}: {cost} saw {seen:,} of {result.vertices:,} vertices"
+    many = printable(result._about.elements[1])
+    text = f"{printable(result.algorithm)}: {cost} saw {seen:,} of {result.vertices:,} {many}"
     parts = [f"{shown:,} are shown"] if shown < seen else []
     if result.witness:
-        part = f"{marked:,} of {witness:,} vertices of " if marked < witness else ""
+        part = f"{marked:,} of {witness:,} {many} of " if marked < witness else ""
         parts.append(f"red marks {part}the witness ({printable(result.witness.kind)})")
     return "\n".join(filter(None, [text, "; ".join(parts)]))

@@ -14,6 +14,7 @@ from proptest.budgets.records import Cost
 from proptest.reports import words
 
 GROWTH, RATES = "How cost grows", "Error rates"
+_VARIABLES = {"n": "the size n", "d": "the degree bound d", "W": "the largest weight W"}
 _METHOD = (
     "The intervals are beta-binomial confidence sequences: with probability 95% they hold for all "
     "cases at once, whenever the search stopped."
@@ -85,7 +86,7 @@ def _cases(audit: Audit) -> Part:
 def _growth(audit: Audit) -> Part:
     rows = [
         (
-            x.variable,
+            _VARIABLES.get(x.variable, x.variable),
             x.family,
             f"{significant(x.values[0], 3)} to {significant(x.values[-1], 3)}",
             str(len(x.values)),
@@ -96,10 +97,12 @@ def _growth(audit: Audit) -> Part:
     ]
     notes = [
         "Each exponent is a least-squares fit of the mean queries to a power of one variable, with "
-        "Student's 95% interval. It describes this case over this range, and decides nothing. "
-        "n is the input's size, d its degree bound and W its largest weight."
+        "Student's 95% interval. It describes this case over this range, and decides nothing."
     ] * bool(rows)
-    notes += [f"Not measured for {k}: {why}." for k, why in audit.growth_not_measured.items()]
+    notes += [
+        f"Not measured for {_VARIABLES.get(k, k)}: {why}."
+        for k, why in audit.growth_not_measured.items()
+    ]
     if audit.growth and not rows:
         notes.append("No exponent is given, since an older release fitted them to too few points.")
     headings = "Variable", "Case", "Range", "Points", "Exponent of the cost", "Of the bound"

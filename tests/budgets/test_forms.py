@@ -11,6 +11,7 @@ from matplotlib.patches import FancyArrowPatch
 from support import random_graph
 from support.priced import SAVED, costs, priced, report_of
 
+import oracles
 import proptest
 from proptest.reports import charts
 
@@ -109,3 +110,23 @@ def test_arcs_are_drawn_as_arrows():
     plain = attrs.evolve(SAVED.violations[0], vertices=2, edges=((0, 1),))
     forth = attrs.evolve(plain, directed=True)
     assert len(set(map(charts.drawing, (plain, forth, attrs.evolve(forth, edges=((1, 0),)))))) == 3
+
+
+def test_a_directed_run_is_drawn_with_an_arrow_for_each_arc_that_it_saw():
+    @proptest.declare(
+        solves=proptest.problems.Quantity(
+            name="nought", noun="nought", exact=lambda graph, p: 0, input="directed-graph"
+        ),
+        model=proptest.BIDIRECTIONAL,
+        guarantee=proptest.Absolute(),
+        queries=lambda p: 3,
+        complexity="O(1)",
+    )
+    def looks(graph, p, rng):
+        return 0 * (graph.neighbor(0, 0) + graph.in_neighbor(0, 0) + graph.neighbor(0, 0))
+
+    cycle = oracles.from_edges([0, 1, 2], [1, 2, 0], directed=True)
+    axes = proptest.run(looks, cycle, transcript=True).draw(Figure().subplots())
+    at = {x.get_text(): x.xy for x in axes.texts}
+    arrows = [tuple(x._posA_posB) for x in axes.findobj(FancyArrowPatch)]
+    assert arrows == [(at["0"], at["1"]), (at["2"], at["0"])]
