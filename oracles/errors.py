@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from oracles.printing import printed
 from oracles.urls import without_password
 
 
+@printed
 class InputError(ValueError):
     """Something given to the library cannot be used; the message names the cause and remedy.
 

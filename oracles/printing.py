@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import functools
 import sys
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Class = TypeVar("Class", bound=type)
 
 # The name of an encoding error handler, which spells out what the encoding lacks.
 SPELT = "proptest-spelt"
@@ -24,12 +29,24 @@ codecs.register_error(SPELT, _spelt)
 
 
 def for_stdout(text: str) -> str:
-    """`text` as `print` can write it. Where the output is UTF-8, it stays as it is.
-
-    Every `__repr__` and `__str__` with a symbol or a user's text in it ends with this.
-    """
+    """`text` as `print` can write it. Where the output is UTF-8, it stays as it is."""
     encoding = getattr(sys.stdout, "encoding", None)
     try:
         return text.encode(encoding, SPELT).decode(encoding) if isinstance(encoding, str) else text
     except (LookupError, UnicodeError):
         return text
+
+
+def printed(cls: Class) -> Class:
+    """Passes the class's `repr` and `str` through `for_stdout`. It goes above any attrs decorator.
+
+    The stream itself is the program's, and a library leaves its settings alone.
+    """
+    for name in "__repr__", "__str__":
+        if (method := getattr(cls, name)) is not getattr(object, name):
+            setattr(cls, name, _for_stdout_of(method))
+    return cls
+
+
+def _for_stdout_of(method: Callable[[Any], str]) -> Callable[[Any], str]:
+    return functools.wraps(method)(lambda self: for_stdout(method(self)))

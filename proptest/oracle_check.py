@@ -14,6 +14,7 @@ from scipy import special
 from oracles.errors import whole_number
 from oracles.kinds import DTYPES, IDS, IN_KINDS, Query, evaluate, in_order
 from oracles.oracle import Oracle
+from oracles.printing import printed
 from oracles.protocol import Ints, Kind, positions, total
 from oracles.queries import kind_of
 from proptest.core.fitting import as_oracle
@@ -27,6 +28,7 @@ _BINS = 32
 _SIDE = 2000
 
 
+@printed
 @attrs.frozen
 class Fault:
     """Something that `check_oracle` found wrong.
@@ -40,6 +42,7 @@ class Fault:
     message: str
 
 
+@printed
 @attrs.frozen
 class OracleReport:
     """The outcome of `check_oracle`.

@@ -50,8 +50,7 @@ class Arcs:
     @staticmethod
     def of(source: Source, two_mode: bool = False) -> Arcs:
         """In memory, or on disk where the options say so."""
-        spill = None if source.options.directed else source.options.spill
-        arcs: Arcs = (spill or HeldArcs)(source, two_mode)
+        arcs: Arcs = (source.options.spill or HeldArcs)(source, two_mode)
         return arcs
 
     def add(self, u: Any, v: Any, weights: Any = None, *, mutual: Any = False) -> None:

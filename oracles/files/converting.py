@@ -28,19 +28,24 @@ def convert_on_disk(
     limits: Mapping[str, float] | None = None,
     **options: Any,
 ) -> Oracle:
-    """A format that must be held whole is read in memory, within half the cap."""
+    """A format that must be held whole is read in memory, within half the cap.
+
+    The oracle comes back closed, for its name and its notes.
+    """
     cap = _size(memory)
     within = Limits.given({"memory": cap / 2, **(limits or {})})
     with outputs.scratch_beside(target) as folder:
         logging.getLogger("oracles").warning(
             "Working in %s. Only a kill leaves that behind, and it is then safe to delete.", folder
         )
-        with scratch_in(folder, target, cap) as scratch:
+        with scratch_in(folder, draft := folder / "sorted", cap) as scratch:
             given = Options(**options, progress=progress, limits=within, spill=scratch.arcs)
             graph = read_graph(path, format, given)
-    if not isinstance(graph.backend, store.StoreBackend):
-        outputs.check([target], inputs_of(graph))
-        store.write_store(graph, target, True, progress)
+        with graph:
+            outputs.check([target], inputs_of(graph))  # Files beside the source are known only now.
+            if not isinstance(graph.backend, store.StoreBackend):
+                store.write_store(graph, draft := folder / "held", True, progress)
+        outputs.put_in_place(draft, target)
     return graph
 
 

@@ -12,7 +12,7 @@ import attrs
 
 from oracles import outputs
 from oracles.errors import InputError
-from oracles.printing import for_stdout
+from oracles.printing import for_stdout, printed
 from oracles.urls import as_path
 from proptest.auditing import tuning, versioned
 from proptest.budgets import baseline as baselines
@@ -40,6 +40,7 @@ CHECKS = {
 }
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Violation:
     """A claim that an audit refuted, with the smallest counterexample that it found.
@@ -74,6 +75,7 @@ class Violation:
         return for_stdout("\n  ".join([first, f"on {self.instance}", self.replay]))
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Check:
     """The outcome for one claim. An audit makes only the checks that apply to the declaration.
@@ -104,6 +106,7 @@ class Check:
     note: str = ""
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Rate:
     """The failures on one case, which is one graph with one setting of the parameters.
@@ -138,6 +141,7 @@ class Rate:
     detectable: float | None
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Usage:
     """The queries of one run, beside its bounds.
@@ -169,6 +173,7 @@ class Usage:
         return self.total > tuning.AT_SCALE, self.total / max(1, self.declared or self.typical)
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class MeanCost:
     """The mean queries of the runs on one case, beside the bound that was declared for it.
@@ -189,6 +194,7 @@ class MeanCost:
     cut_short: int
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Reach:
     """How far the sampled runs went on one family. Each extreme may come from a different case.
@@ -213,6 +219,7 @@ class Reach:
     smallest_delta: float
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Rejection:
     """How often a graph at one certified distance was rejected. It decides nothing.
@@ -234,6 +241,7 @@ class Rejection:
     family: str = attrs.field(default="", metadata=_SECOND)
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Audit:
     """One algorithm's part of a report. A case is one graph with one setting of the parameters.

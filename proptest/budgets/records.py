@@ -6,7 +6,7 @@ import math
 
 import attrs
 
-from oracles.printing import for_stdout
+from oracles.printing import for_stdout, printed
 
 ROSE, FELL, WITHIN, UNCLEAR, UNCHANGED = "rose", "fell", "within", "unclear", "unchanged"
 
@@ -16,6 +16,7 @@ def quantile(ordered: tuple[int, ...], share: float) -> int:
     return ordered[math.ceil(share * len(ordered)) - 1]
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Cost:
     """A row of the cost table: the queries of an algorithm's runs on one reference case.
@@ -91,6 +92,7 @@ class Cost:
         return f"{self.case} at ε={self.eps:g}"
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Growth:
     """Cost against one variable, while the others stay fixed. It decides nothing.
@@ -118,6 +120,7 @@ class Growth:
     uncertainty: float | None = attrs.field(default=None, metadata={"since": 3})
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Change:
     """One row of a cost table, set beside the same row of the baseline.
@@ -151,6 +154,7 @@ class Change:
         return for_stdout(self.sentence)
 
 
+@printed
 @attrs.frozen(kw_only=True)
 class Comparison:
     """A report's costs, set beside those of a baseline.

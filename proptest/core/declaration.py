@@ -13,6 +13,7 @@ import attrs
 import numpy as np
 
 from oracles.kinds import IN_KINDS
+from oracles.printing import printed
 from proptest.core.answers import Answer
 from proptest.core.distances import Distance
 from proptest.core.errors import DeclarationError, unknown
@@ -64,6 +65,7 @@ class Fallback:
     answer: Callable[[Any, Parameters, np.random.Generator], Answer] | None = None
 
 
+@printed
 @attrs.frozen(kw_only=True, eq=False, repr=False)
 class Algorithm:
     """A declared algorithm, as `declare` makes it. Pass it to `run` or `audit`.

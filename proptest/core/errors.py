@@ -6,9 +6,11 @@ import difflib
 from collections.abc import Iterable
 
 from oracles.errors import InputError
+from oracles.printing import printed
 from proptest.core.ledger import Ledger, Round
 
 
+@printed
 class BudgetExceeded(Exception):
     """A query would have passed the run's budget or the algorithm's declared bound.
 
@@ -22,6 +24,7 @@ class BudgetExceeded(Exception):
     _budgeted: bool = False  # Whether it was the run's budget, and not a declared bound.
 
 
+@printed
 class ModelViolation(Exception):
     """An algorithm asked for a query kind or a fact that its declaration does not allow."""
 

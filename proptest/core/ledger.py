@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from oracles.kinds import IDS, Query, outline
+from oracles.printing import printed
 from oracles.protocol import Backend, Floats, Ints, Lists, batched, scalar
 from oracles.queries import kind_of
 from oracles.relays import Relay
@@ -18,6 +19,7 @@ from proptest.core.frozen import freeze
 WIDE = 255
 
 
+@printed
 @attrs.frozen
 class Ledger:
     """What a run asked. One element answered is a query, and one call is a round.

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import attrs
 
 from oracles.kinds import Kind, Query
+from oracles.printing import printed
 from proptest.core.errors import DeclarationError, unknown
 
 
@@ -28,6 +29,7 @@ def kinds_named(names: Iterable[str]) -> frozenset[Query]:
     return frozenset(found.values())
 
 
+@printed
 @attrs.frozen
 class Model:
     """A named set of query kinds. An algorithm may ask only those of the model that it declares.

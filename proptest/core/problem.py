@@ -10,6 +10,7 @@ import attrs
 
 from oracles.adjacency import pair_count
 from oracles.oracle import Oracle
+from oracles.printing import printed
 from proptest.core.answers import Witness
 from proptest.core.curves import Curve
 from proptest.core.distances import Distance
@@ -27,6 +28,7 @@ def _input(name: Input | str) -> Input:
     return named(name)
 
 
+@printed
 @attrs.frozen(kw_only=True, eq=False, repr=False)
 class Problem:
     """What `Property` and `Quantity` share. Each of them explains these fields."""

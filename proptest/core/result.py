@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from oracles.errors import InputError, whole_number
+from oracles.printing import printed
 from oracles.wording import counted, significant
 from proptest.core.answers import Witness
 from proptest.core.claims import Claim
@@ -39,6 +40,7 @@ class About:
         return cls(kind.noun, kind.elements, kind.directed)
 
 
+@printed
 @attrs.frozen(kw_only=True, repr=False)
 class Result:
     """An answer with its promise and its cost.
