@@ -6,6 +6,7 @@ import itertools
 import numbers
 import os
 import random
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
@@ -18,6 +19,7 @@ from oracles.oracle import Oracle, inputs_of
 from oracles.protocol import Facts
 from proptest.auditing import blame, measuring, summary, tuning
 from proptest.auditing.cases import Dials, Space
+from proptest.auditing.entering import Gate
 from proptest.auditing.journal import Journal
 from proptest.auditing.report import Audit, Rejection, Report, opened_baseline
 from proptest.auditing.scheduling import Scheduler
@@ -36,6 +38,8 @@ from proptest.core.registry import resolve
 # Pinned values are tried on a graph like this before any trial, so that a typo is an error.
 _TYPICAL, _LOOSE_EPS = Facts(10**6, 4, 10**6, 1, 4, True), 0.9
 _MOST_EFFORT = 1e6
+# On the user's own graph: each ε with each δ, with and without the fallback, so many times.
+_OWN_GRID, _OWN_RUNS = ((0.4, 0.2, 0.1, 0.05, 0.02, 0.01), (0.05, 0.001), (False, True)), 200
 
 
 def audit(
@@ -53,8 +57,9 @@ def audit(
 ) -> Report:
     """Attack one or several declarations, and report what broke and what each one costs.
 
-    The algorithms run on their problems' families, whose truth is certain, under many settings. An
-    audit can refute a declaration, but never prove one. Ctrl-C returns a partial report.
+    The algorithms run under many settings, on instances whose truth is certain: compositions that
+    the audit makes from a problem's own functions, and the problem's families if it has any.
+    An audit can refute a declaration, but never prove one. Ctrl-C returns a partial report.
 
     Args:
         algorithms: A declared algorithm or its name, as for `run`, or a list of them.
@@ -169,9 +174,18 @@ def pins_for(
 
 
 def _source_name(algorithm: Algorithm) -> str:
-    name = getattr(algorithm.procedure, "__name__", "")
-    name = algorithm.name if name in ("", "procedure") else name
-    return name if name.replace("(", "_").replace(")", "").isidentifier() else "algorithm"
+    """The variable that holds it: one at the top of a module, or else the likeliest name."""
+    function = algorithm.procedure
+    for module in algorithm.module, "__main__":
+        scope = getattr(sys.modules.get(module), "__dict__", {})
+        for name in (k for k, x in scope.items() if x is algorithm and not k.startswith("_")):
+            return str(name)
+    names = [getattr(function, "__name__", ""), algorithm.name.replace("-", "_")]
+    made = "<locals>" in getattr(function, "__qualname__", "") or names[0] == "procedure"
+    for name in reversed(names) if made else names:
+        if name.replace("(", "_").replace(")", "").isidentifier():
+            return name
+    return "algorithm"
 
 
 class Auditor:
@@ -195,7 +209,8 @@ class Auditor:
         self._journal = Journal(self._workers, false_alarm, seed)
         self._unshrunk: list[Dials] = []
         self._rejections: list[Rejection] = []
-        if not graph and not self._space.families:
+        self._scheduler: Scheduler | None = None
+        if not graph and not self._space.sources:
             raise InputError(f"The problem {algorithm.solves.name} has no families. Give it one.")
 
     @property
@@ -210,42 +225,31 @@ class Auditor:
 
     def attack(self, leads: Sequence[Dials] = (), *, measure: bool = True) -> None:
         """`leads` are settings to try first."""
-        workers, start = self._workers, time.monotonic()
+        workers, journal, start = self._workers, self._journal, time.monotonic()
         seconds = tuning.SECONDS * max(1, self._effort)
         workers.deadline = start + tuning.SEARCH_TIME * seconds
         if self._graph:
             self._on_own_graph()
             return
-        scheduler = Scheduler(self._space, self._journal)
-        scheduler.search(self._work, leads)
-        self._unshrunk = self.broken
-        workers.deadline, searched = start + seconds, workers.spent
-        self._shrink(scheduler, searched, known := set(self._journal.violations))
-        if not measure:
-            return
-        work = max(tuning.LEAST_AFTERWORK, tuning.MEASURING * searched)
-        self._rejections += measuring.rejections(scheduler, work)
-        self._shrink(scheduler, searched, self._journal.violations.keys() - known)
-
-    def _shrink(self, scheduler: Scheduler, searched: float, checks: set[str]) -> None:
-        share = min(tuning.SHRINKING * searched, tuning.MOST_SHRINKING * self._effort)
-        for check in sorted(checks):
-            shrink(scheduler, check, max(tuning.LEAST_AFTERWORK, share))
+        self._scheduler = scheduler = Scheduler(Gate(self._space, journal, self._work), self._work)
+        scheduler.search(leads)
+        self._unshrunk, workers.deadline = self.broken, start + seconds
+        work = max(tuning.GRACE, tuning.AFTERWORK * min(self._work, 5 * workers.spent))
+        if measure and not journal.stalled:
+            self._rejections += measuring.rejections(scheduler, work)
+        for check in sorted(journal.violations):
+            shrink(scheduler, check, work)
 
     def _on_own_graph(self) -> None:
-        journal = self._journal
-        limits = {
-            "work": tuning.OWN_WORK * self._work,
-            "run_work": tuning.OWN_RUN_LIMIT * self._work,
-        }
-        grid = itertools.product(tuning.OWN_EPSILONS, tuning.OWN_DELTAS, (False, True))
+        journal, grid = self._journal, list(itertools.product(*_OWN_GRID))
+        limits = {"work": self._work / len(grid), "run_work": self._work / 4}
         for eps, delta, fallback in grid:
             dials = {"family": "", "n": 1, "eps": eps, "delta": delta, "fallback": fallback}
             entry = journal.entry(self._space.case(dials), dials)
             if not (entry.tally.side or self._finished):
-                journal.perform([entry.task(tuning.OWN_RUNS, replays=1, **limits)])
+                journal.perform([entry.task(_OWN_RUNS, replays=1, **limits)])
             while entry.tally.cost_wealth > 0 and not self._finished:
-                journal.perform([entry.task(tuning.OWN_RUNS, **limits)])
+                journal.perform([entry.task(_OWN_RUNS, **limits)])
 
     @property
     def _finished(self) -> bool:
@@ -256,7 +260,9 @@ class Auditor:
         """`given` is the algorithm as the user named it, which is how replay lines name it."""
         algorithm, journal, graph = self._algorithm, self._journal, self._graph
         source_name = repr(given) if isinstance(given, str) else _source_name(algorithm)
-        described, families = algorithm.described(), list(self._space.families)
+        described, families = algorithm.described(), self._space.sources
+        scheduler = self._scheduler
+        affording = scheduler.gate.affording if scheduler else None
         rates, reach = tuple(summary.rates(journal)), tuple(summary.reach(journal, families))
         idle = [name for name in families if all(x.family != name for x in reach)]
         checks = summary.checks_for(algorithm)
@@ -267,7 +273,9 @@ class Auditor:
             instances=sum(bool(x.tally.runs) for x in journal.entries.values()),
             checks=tuple(summary.check(journal, x, rates, bool(graph)) for x in checks),
             violations=tuple(
-                blame.violation(algorithm, source_name, check, journal.violations[check], graph)
+                blame.violation(
+                    algorithm, source_name, check, journal.violations[check], graph, affording
+                )
                 for check in checks
                 if check in journal.violations
             ),
@@ -277,5 +285,9 @@ class Auditor:
             rejections=tuple(self._rejections),
             reach=reach,
             mean_costs=tuple(summary.mean_costs(journal)),
-            not_tested=tuple(summary.gaps(journal, idle, bool(graph), partial)),
+            not_tested=(
+                *summary.gaps(journal, idle, bool(graph), partial),
+                *(summary.limits(scheduler) if scheduler else ()),
+            ),
+            thin=tuple(summary.thin(journal, algorithm, bool(graph))),
         )

@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
+import contextlib
+
 import attrs
 
-from oracles.errors import BackendError
+from oracles.errors import InputError
 from oracles.oracle import Oracle
 from oracles.protocol import Kind
 from oracles.wording import counted, significant
-from proptest.auditing import summary, tuning
+from proptest.auditing import summary
 from proptest.auditing.cases import Case
 from proptest.auditing.evidence import COST_CHECK, RATE_CHECKS
 from proptest.auditing.journal import Entry
+from proptest.auditing.replay import REPLAYS
 from proptest.auditing.report import Violation
-from proptest.auditing.subject import Subject
+from proptest.auditing.subject import Subject, below_floor
+from proptest.core import inputs
 from proptest.core.declaration import Algorithm
-from proptest.core.errors import ProblemError
+from proptest.core.errors import TooLarge
+from proptest.core.problem import Quantity, consult
 from proptest.core.running import assumptions
+from proptest.instances.affording import Affording
+from proptest.instances.certifying import read
 from proptest.instances.checking import cross_check
-from proptest.instances.instance import is_arithmetic
-from proptest.oracle_check import check_oracle
+from proptest.instances.composing import composition_of
+from proptest.instances.instance import IN_MEMORY, truth_of
 
 _NEED_TRUTH = "one-sided", "exact", *RATE_CHECKS
-_CERTIFIED = " The graph's truth rests on its family's certificate."
+_CHECKED_POINTS = 3000  # The exact answer for a metric takes n² steps.
+_DRAWN_VERTICES, _DRAWN_EDGES = 400, 2000
 _WRONG = {
     "far": "It accepted an ε-far graph",
     "member": "It rejected a graph with the property",
@@ -32,24 +40,37 @@ _WRONG = {
 
 
 def violation(
-    algorithm: Algorithm, source_name: str, check: str, entry: Entry, graph: Oracle | None
+    algorithm: Algorithm,
+    source_name: str,
+    check: str,
+    entry: Entry,
+    graph: Oracle | None,
+    affording: Affording | None,
 ) -> Violation:
     """Raises an InputError instead, if a backend, a family or the problem proves to be at fault."""
     tally, subject = entry.tally, Subject.of(algorithm, entry.case, graph)
     assert subject
-    _check_oracle(subject)
-    caveat = "" if _confirmed(subject) or check not in _NEED_TRUTH else _CERTIFIED
+    problem, instance, caveat = algorithm.solves, subject.instance, ""
+    if subject.foreign:
+        subject.check_oracle()
+    if not instance:
+        _check_promise(subject)
+    elif not _confirmed(subject, affording) and check in _NEED_TRUTH:
+        if truth_of(instance).lifted:
+            caveat = f" The {problem.input.noun}'s truth rests on the problem's traits."
+        elif "composition" not in entry.dials:
+            caveat = f" The {problem.input.noun}'s truth rests on its family's certificate."
     if not subject.instance or algorithm.assumes:  # Words cannot be checked, so they are quoted.
         own = attrs.evolve(algorithm.solves, assumes=None, promise=None)
         about = attrs.evolve(algorithm, solves=own) if subject.instance else algorithm
         if assumed := " ".join(assumptions(about, subject.p)):
             caveat += f" It was not checked that this holds there: {assumed}"
     if finding := tally.findings.get(check):
-        runs = f", runs={tuning.REPLAYS}" if check == "replay" and not graph else ""
+        runs = f", runs={REPLAYS}" if check == "replay" and not graph else ""
         message, seeds, marked = finding.message, f"seed={finding.seed}{runs}", finding.marked
     else:
         seeds = f"seed={entry.first_seed}, runs={tally.attempts}"
-        message, marked = _too_often(check, entry), ()
+        message, marked = _too_often(check, entry).replace("graph", problem.input.noun), ()
     return Violation(
         algorithm=algorithm.name,
         check=check,
@@ -58,29 +79,49 @@ def violation(
         instance=tally.description,
         vertices=tally.vertices,
         edges=_edges(subject),
-        marked=marked[: tuning.DRAWN_VERTICES],
+        marked=marked[:_DRAWN_VERTICES],
+        composition=entry.case.recipe.family * ("composition" in entry.dials),
+        directed=problem.input.directed,
     )
 
 
-def _check_oracle(subject: Subject) -> None:
-    instance = subject.instance
-    if instance and is_arithmetic(instance):
-        return
-    for fault in check_oracle(subject.oracle, samples=tuning.ORACLE_SAMPLES).violations:
-        said = f"fails the check of {fault.check}, so no verdict on it would mean anything"
-        if instance:
-            family = instance.recipe.family
-            raise ProblemError(
-                f"The family {family} gave {instance!r}, which {said}. {fault.message}"
-            )
-        raise BackendError(f"The backend of {subject.name} {said}. {fault.message}")
-
-
-def _confirmed(subject: Subject) -> bool:
-    instance, metric = subject.instance, subject.algorithm.solves.reads == "distances"
-    if not instance or instance.implicit or (metric and instance.n > tuning.CHECKED_POINTS):
+def _confirmed(subject: Subject, affording: Affording | None) -> bool:
+    """Whether the problem's own functions confirm the truth. Traits that cannot be checked at this
+    size are checked on the same composition at a smaller one."""
+    instance, metric = subject.instance, subject.algorithm.solves.input is inputs.POINTS
+    if not instance or (metric and instance.n > _CHECKED_POINTS):
         return False
-    return cross_check(instance)
+    with contextlib.suppress(TooLarge):
+        if not affording:
+            return not instance.implicit and cross_check(instance)
+        if (confirmed := affording.confirms(instance)) is not None:
+            return confirmed
+        problem, recipe = instance.problem, instance.recipe
+        if truth_of(instance).lifted and (composition := composition_of(problem, recipe.family)):
+            n = min(recipe.n, affording.whole, _CHECKED_POINTS)
+            if smaller := affording.instance(attrs.evolve(recipe, n=int(n)), composition):
+                affording.confirms(smaller)
+    return False
+
+
+def _check_promise(subject: Subject) -> None:
+    """The user's graph may be one that the algorithm was never meant for."""
+    problem, oracle, p = subject.algorithm.solves, subject.oracle, subject.p
+    outside, value = False, None
+    if (problem.promise or getattr(problem, "floor_promised", False)) and oracle.n <= IN_MEMORY:
+        with contextlib.suppress(TooLarge):
+            graph = read(problem, oracle)
+            outside = bool(problem.promise) and not consult(
+                problem, "promise", oracle.name, graph, p
+            )
+            if isinstance(problem, Quantity) and not (outside or problem.curve):
+                value = (consult(problem, "exact", oracle.name, graph, p),) * 2
+    if outside or below_floor(problem, p, value, oracle.edge_count):
+        raise InputError(
+            f"{oracle.name} breaks what {subject.algorithm.name} assumes, so no verdict on it "
+            f"would mean anything. {' '.join(assumptions(subject.algorithm, p))} Use another one, "
+            "or lower the option that sets the floor."
+        )
 
 
 def _too_often(check: str, entry: Entry) -> str:
@@ -98,7 +139,7 @@ def _too_often(check: str, entry: Entry) -> str:
 
 def _edges(subject: Subject) -> tuple[tuple[int, int], ...] | None:
     oracle = subject.oracle
-    small = oracle.n <= tuning.DRAWN_VERTICES and (oracle.edge_count or 0) <= tuning.DRAWN_EDGES
+    small = oracle.n <= _DRAWN_VERTICES and (oracle.edge_count or 0) <= _DRAWN_EDGES
     if not (small and subject.instance and Kind.NEIGHBOR in oracle.kinds):
         return None
     u, v, _ = oracle.read().edges()
@@ -107,7 +148,7 @@ def _edges(subject: Subject) -> tuple[tuple[int, int], ...] | None:
 
 def _replay_line(name: str, case: Case, seeds: str) -> str:
     how = [f"delta={case.delta!r}", *([] if case.fallback else ["fallback=False"])]
-    given = {"distance": case.recipe.distance} if case.recipe.distance else {}
+    given = {"distance": str(case.recipe.distance)} if case.recipe.distance else {}
     if not case.recipe.family and "runs=" not in seeds:
         how += [f"{key}={value!r}" for key, value in (given | dict(case.settings)).items()]
         return f"proptest.run({name}, graph, eps={case.recipe.eps!r}, {', '.join(how)}, {seeds})"

@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
+import functools
 import random
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
 
 from oracles.protocol import Kind
 from proptest.auditing import tuning
+from proptest.core import inputs
 from proptest.core.declaration import Algorithm
 from proptest.core.distances import Distance
 from proptest.core.fitting import DEFAULT_DELTA, needs_weights
 from proptest.core.frozen import freeze
 from proptest.core.guarantees import TesterGuarantee
-from proptest.instances.expanding import families_of
+from proptest.instances.affording import Affording
+from proptest.instances.composing import composer_of
+from proptest.instances.drawing import Drawer
+from proptest.instances.expanding import own_families
 from proptest.instances.recipe import Recipe
 
 # As a recipe's level: the farthest graph that a tolerant tester must still accept.
 TOLERATED = -1
+# As the dial "family": the dial "composition" says which graph it is, and is drawn last.
+COMPOSED = "composed"
+_VARIANTS = 10_000
 
 Dials = Mapping[str, Any]
 
@@ -44,49 +52,61 @@ class Space:
     """
 
     def __init__(self, algorithm: Algorithm, fixed: Mapping[str, Any], rng: random.Random) -> None:
-        self.algorithm, self.rng = algorithm, rng
+        self.algorithm, self.rng, problem = algorithm, rng, algorithm.solves
         tried = {fixed["distance"]} if fixed.get("distance") else set(algorithm.distances)
         self.families = {
             name: family
-            for name, family in families_of(algorithm.solves).items()
+            for name, family in own_families(problem).items()
             if not family.distances or tried.intersection(family.distances)
         }
+        self.composes = bool(problem.random_family and composer_of(problem))
+        self.sources = [*self.families, *[COMPOSED] * self.composes]
         self.fixed = {k: x for k, x in fixed.items() if k not in algorithm.options}
         if algorithm.guarantee.failure:
             self.fixed["delta"] = algorithm.guarantee.failure
-        self._options = {k: x for k, x in fixed.items() if k in algorithm.solves.options}
+        self._options = {k: x for k, x in fixed.items() if k in problem.options}
         self._settings = {k: x for k, x in fixed.items() if k in algorithm.options}
         self._examples = {
             f"option {key}": (key, option.examples)
             for key, option in algorithm.options.items()
-            if option.examples and key not in (*fixed, *algorithm.solves.options)
+            if option.examples and key not in (*fixed, *problem.options)
         }
-        self._shares = {k: x for k, x in self._dials().items() if k not in self.fixed}
+        self._values = {k: x for k, x in self._dials().items() if k not in self.fixed}
 
-    def turns(self, dial: str) -> bool:
-        return dial in self._shares
+    def values(self) -> Iterator[tuple[str, Any]]:
+        """Those that can make a run costly."""
+        for dial in "eps", "delta", "n", "d", "max_weight", *self._examples:
+            yield from ((dial, x) for x in self._values.get(dial, [()])[0])
 
-    def fresh(self, *, telling: bool = False, **values: Any) -> Dials:
-        dials = {dial: self._draw(dial) for dial in (*self._shares, "shape", "variant")}
-        if telling or self.rng.random() < tuning.TELLING_SHARE:
-            dials |= {k: self.rng.choice(x) for k, x in tuning.TELLING.items() if k in dials}
-        return dials | values
+    def fresh(self, **values: Any) -> Dials:
+        telling = self.rng.random() < tuning.TELLING
+        return {x: self._draw(x, telling) for x in (*self._values, "family", "variant")} | values
 
-    def varied(self, dials: Dials) -> Dials:
+    def varied(self, dials: Dials, affording: Affording | None) -> Dials:
         """A setting nearby: a few dials are stepped or drawn afresh."""
-        rng, names = self.rng, [*self._shares, "shape", "variant"]
+        rng, found = self.rng, dict(dials)
+        names = [*self._values, "family", "variant", *["composition"] * ("composition" in dials)]
         weights = [tuning.KEY_DIALS.get(name, 1) for name in names]
-        found = dict(dials)
-        for dial in rng.choices(names, weights, k=rng.choice(tuning.TURNS)):
+        for dial in rng.choices(names, weights, k=min(rng.randint(1, 3), rng.randint(1, 3))):
+            if dial == "composition" and affording:
+                found[dial] = self.drawer(dials, affording).varied(found[dial])
+                continue
             near = self._step(dial, found.get(dial)) if rng.random() < tuning.STEP else None
-            found[dial] = self._draw(dial) if near is None else near
+            found[dial] = self._draw(dial, False) if near is None else near
+        if found["family"] != COMPOSED:
+            found.pop("composition", None)
         return found if found["n"] == dials["n"] else {**found, "avoid": ()}
+
+    def drawer(self, dials: Dials, affording: Affording) -> Drawer:
+        recipe, algorithm = self.case(dials).recipe, self.algorithm
+        holds = functools.partial(affording.holds, recipe)
+        return Drawer(algorithm.solves, recipe, self.rng, holds, needs_weights(algorithm))
 
     def case(self, dials: Dials) -> Case:
         """The case with these values, within what is fixed and what the algorithm needs."""
         algorithm, values = self.algorithm, {"options": self._options, **dials, **self.fixed}
         delta, fallback = values.pop("delta", DEFAULT_DELTA), values.pop("fallback", False)
-        values.pop("overshoot", None)
+        values = {k: x for k, x in values.items() if k not in ("overshoot", "composition")}
         own = {
             key: x[values.pop(dial)] for dial, (key, x) in self._examples.items() if dial in values
         }
@@ -94,59 +114,56 @@ class Space:
         own_distances = getattr(self.families.get(values["family"]), "distances", ())
         if own_distances and distance not in own_distances:
             distance = next(x for x in algorithm.distances if x in own_distances)
-        values["distance"] = distance and str(distance)
+        values["distance"] = distance and Distance.named(distance, *algorithm.distances)
         if distance == Distance.BOUNDED_DEGREE:
             values |= {"states_degree": True, "slack": 1}
         settings = self._settings | own
         return Case(Recipe(**values), delta, fallback or not algorithm.fallback, settings)
 
-    def _dials(self) -> dict[str, dict[Any, float]]:
-        """Those that can make a difference to this algorithm, with each value's share."""
-        algorithm, needs, families = self.algorithm, self.algorithm.needs, self.families
-        weighted, metric = needs_weights(algorithm), algorithm.solves.reads == "distances"
+    def _dials(self) -> dict[str, tuple[tuple[Any, ...], ...]]:
+        """Those that can make a difference to this algorithm."""
+        algorithm, needs, problem = self.algorithm, self.algorithm.needs, self.algorithm.solves
+        weighted, graph = needs_weights(algorithm), inputs.is_graph(problem.input)
         applies = {
-            "d": not metric,
-            "slack": not metric,
+            "level": isinstance(algorithm.guarantee, TesterGuarantee),
+            "d": graph,
+            "slack": graph,
             "max_weight": weighted,
-            "scale": weighted or metric,
-            "layout": algorithm.solves.relabel and not metric,
-            "edge_order": Kind.RANDOM_EDGE in algorithm.model.kinds,
-            "states_degree": needs is not None and "max_degree" not in needs and not metric,
+            "scale": weighted or problem.input is inputs.POINTS,
+            "layout": problem.relabel and graph,
+            "edge_order": Kind.RANDOM_EDGE in algorithm.model.kinds and not problem.input.directed,
+            "states_degree": needs is not None and "max_degree" not in needs and graph,
             "fallback": algorithm.fallback is not None,
-            "overshoot": any(family.uses_cap for family in families.values()),
+            "overshoot": graph,
         }
+        dials: dict[str, tuple[tuple[Any, ...], ...]]
         dials = {name: x for name, x in tuning.DIALS.items() if applies.get(name, True)}
-        dials["family"] = {k: tuning.CAP_FAMILY if x.uses_cap else 1 for k, x in families.items()}
         for name in ("max_weight", "scale") if "integer_weights" in (needs or ()) else ():
-            dials[name] = {x: share for x, share in dials[name].items() if x == int(x)}
-        if isinstance(algorithm.guarantee, TesterGuarantee):
-            tolerant = getattr(algorithm.guarantee, "tolerates", None)
-            dials["level"] = (
-                {TOLERATED: tuning.TOLERATED_LEVEL} if tolerant else {}
-            ) | tuning.LEVELS
+            dials[name] = tuple(tuple(x for x in some if x == int(x)) for some in dials[name])
+        if getattr(algorithm.guarantee, "tolerates", None):
+            dials["level"] = tuple((*[TOLERATED] * (len(x) // 2), *x) for x in dials["level"])
         if algorithm.distances[1:]:
-            first, *others = map(str, algorithm.distances)
-            dials["distance"] = {first: tuning.FIRST_DISTANCE, **dict.fromkeys(others, 1)}
+            dials["distance"] = algorithm.distances, (algorithm.distances[0], *algorithm.distances)
         for dial, (_, examples) in self._examples.items():
-            dials[dial] = dict.fromkeys(range(len(examples)), 1)
+            dials[dial] = (tuple(range(len(examples))),) * 2
         return dials
 
-    def _draw(self, dial: str) -> Any:
+    def _draw(self, dial: str, telling: bool) -> Any:
         rng = self.rng
         if dial == "variant":
-            return rng.randrange(tuning.VARIANTS)
-        if dial == "shape":
-            plain = rng.random() < tuning.PLAIN_SHAPE
-            return rng.choice(tuning.PLAIN_SHAPES) if plain else round(rng.random(), 2)
-        shares = self._shares[dial]
-        return rng.choices(list(shares), list(shares.values()))[0]
+            return rng.randrange(_VARIANTS)
+        if dial != "family":
+            return rng.choice(self._values[dial][telling or rng.random() < tuning.TELLING])
+        if self.composes and not (self.families and rng.random() > tuning.COMPOSED):
+            return COMPOSED
+        return rng.choices(list(self.families), [1 + x.uses_cap for x in self.families.values()])[0]
 
     def _step(self, dial: str, value: Any) -> Any:
         """A neighbouring value, or None if the dial's values have no order."""
-        if dial == "shape" and value is not None:
-            return round(min(1, max(0, self.rng.gauss(value, tuning.SHAPE_STEP))), 2)
-        values = list(self._shares.get(dial, ()))
-        if isinstance(value, str) or value not in values:
+        values = self._values.get(dial, [()])[0]
+        if isinstance(value, str) or value is None or not values:
             return None
-        at = values.index(value) + self.rng.choice(tuning.STRIDES) * self.rng.choice((-1, 1))
-        return values[at] if 0 <= at < len(values) else None
+        at = min(range(len(values)), key=lambda k: abs(values[k] - value))
+        stride = self.rng.gauss(0, len(values) / 8)
+        at += int(stride) + (1 if stride > 0 else -1)
+        return values[min(len(values) - 1, max(0, at))]

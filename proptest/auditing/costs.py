@@ -6,7 +6,9 @@ import collections
 import math
 
 from proptest.auditing import tuning
-from proptest.auditing.cases import Dials
+from proptest.auditing.cases import COMPOSED, Dials
+
+_FREE = "shape", "variant", "avoid", "layout", "edge_order", "overshoot", "composition"
 
 
 class Costs:
@@ -17,8 +19,10 @@ class Costs:
         self._seen: collections.Counter[tuple[str, object]] = collections.Counter()
 
     def forecast(self, dials: Dials) -> float:
-        usual = tuning.usual_cost(dials)
-        return usual * math.exp(sum(self._logs[key] for key in _keys(dials)))
+        """Before any run it is what testers and estimators usually ask."""
+        eps, delta, weight = (dials.get(x, 0.1) for x in ("eps", "delta", "max_weight"))
+        usual = 20 * max(1, weight) * (1 - math.log(delta)) / eps**1.5
+        return float(usual * math.exp(sum(self._logs[key] for key in _keys(dials))))
 
     def learn(self, dials: Dials, work: float) -> None:
         """The values that were seen least take the most of the surprise."""
@@ -30,5 +34,6 @@ class Costs:
 
 
 def _keys(dials: Dials) -> list[tuple[str, object]]:
-    """The first stands for what all cases share."""
-    return [("", None), *((k, x) for k, x in dials.items() if k not in tuning.FREE_DIALS)]
+    """The first stands for what all cases share. A composition's size has its own price."""
+    own = ((k, x) for k, x in dials.items() if k not in (*_FREE, "n"))
+    return [("", None), ("n", (dials["family"] == COMPOSED, dials["n"])), *own]

@@ -27,6 +27,17 @@ class Entry:
     first_seed: int
     tally: Tally = attrs.Factory(Tally)
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """What shrinking lowers."""
+        return self.tally.vertices, len(self.case.recipe.family) * ("composition" in self.dials)
+
+    @property
+    def kin(self) -> object:
+        """Its family, or what it shares with like compositions."""
+        found = self.dials.get("composition")
+        return (found.parts[0].shape, found.parts[-1].shape) if found else self.case.recipe.family
+
     def task(self, runs: int, after: int = 0, /, **limits: Any) -> Task:
         """Its next runs, or those that follow the next `after`."""
         done = self.tally.attempts + after
@@ -82,6 +93,6 @@ class Journal:
         refuted += [COST_CHECK] * (seen.cost_wealth >= entry.account.goal)
         for check in *tally.findings, *refuted:
             known = self.violations.get(check)
-            if not known or seen.vertices < known.tally.vertices:
+            if not known or entry.size < known.size:
                 self.violations[check] = attrs.evolve(entry, tally=copy.deepcopy(seen))
         self.total.findings |= {k: x for k, x in tally.findings.items() if x.stalled}

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 
 import attrs
 
-from proptest.auditing import tuning
 from proptest.auditing.subject import Subject
 from proptest.core import witnesses
 from proptest.core.answers import Estimate
@@ -16,9 +15,11 @@ from proptest.core.guarantees import EstimatorGuarantee, OneSided, TesterGuarant
 from proptest.core.parameters import Parameters
 from proptest.core.problem import Problem, Property, Quantity, at_point
 from proptest.core.result import Result
-from proptest.instances.checking import ROUNDING, cross_check
-from proptest.instances.expanding import families_of
-from proptest.instances.instance import Instance
+from proptest.instances.checking import cross_check
+from proptest.instances.traits import ROUNDING
+
+# Errors count up to this many times the error allowed.
+MOST_STRAIN = 10
 
 
 @attrs.define
@@ -41,7 +42,7 @@ class Verdict:
 
     def rate_claim(self, check: str, holds: bool, strain: float = 0) -> None:
         self.checked.append(check)
-        self.strains[check] = min(tuning.MOST_STRAIN, max(-tuning.MOST_STRAIN, strain))
+        self.strains[check] = min(MOST_STRAIN, max(-MOST_STRAIN, strain))
         if not holds:
             self.missed.append(check)
 
@@ -52,11 +53,7 @@ def side_of(subject: Subject) -> str:
         return "between"
     if not isinstance(guarantee, TesterGuarantee):
         return "value"
-    return side_for(guarantee, subject.p, instance.member, instance.edits, exact_edits(instance))
-
-
-def exact_edits(instance: Instance) -> bool:
-    return families_of(instance.problem)[instance.recipe.family].exact_edits
+    return side_for(guarantee, subject.p, instance.member, instance.edits, instance.exact_edits)
 
 
 def side_for(

@@ -9,15 +9,19 @@ from typing import Any
 from oracles.errors import InputError
 from oracles.oracle import Oracle
 from oracles.wording import counted
-from proptest.auditing import evidence, tuning
+from proptest.auditing import evidence
 from proptest.auditing.cases import Case
 from proptest.auditing.subject import Subject
 from proptest.auditing.trials import Task, perform
 from proptest.core.declaration import Algorithm
+from proptest.core.distances import Distance
 from proptest.core.fitting import as_oracle
 from proptest.core.registry import resolve
 from proptest.instances.instance import Instance
 from proptest.instances.recipe import Recipe
+
+# Stray randomness can repeat by luck, so a replay line tries this many seeds.
+REPLAYS = 50
 
 
 def replay(
@@ -57,10 +61,12 @@ def replay(
     chosen = resolve(algorithm)
     graph = None if graph is None else as_oracle(graph)
     recipe.setdefault("family", "")
+    if recipe.get("distance"):
+        recipe["distance"] = Distance.named(recipe["distance"], *chosen.distances)
     case = Case(Recipe(**recipe), delta, fallback, settings or {})
     if (subject := Subject.of(chosen, case, graph)) is None:
         raise InputError(f"This recipe gives no instance that {chosen.name} can run on.")
-    tally = perform(chosen, Task(case, seed, runs, replays=tuning.REPLAYS), graph)
+    tally = perform(chosen, Task(case, seed, runs, replays=REPLAYS), graph)
     for finding in tally.findings.values():
         if finding.check in ("bound", "model", "crash") and not finding.stalled:
             subject.run(finding.seed, float("inf"))

@@ -12,11 +12,13 @@ from oracles.backends.arrays import kinds_for
 from oracles.oracle import Oracle
 from oracles.protocol import Backend, Bools, Facts, Floats, Ints
 from oracles.queries import NO_EDGE
-from proptest.auditing import tuning, watchdog
+from proptest.auditing import prices, tuning
 from proptest.auditing.cases import Case
 from proptest.auditing.subject import Subject
+from proptest.budgets.guards import watchdog
+from proptest.core import inputs
 from proptest.core.declaration import Algorithm
-from proptest.instances.expanding import options_for
+from proptest.instances.certifying import options_for
 
 # Far above the cases' seeds, so that no case's graph is chosen from one of its own runs.
 _OWN_SEEDS = 2**62
@@ -34,6 +36,8 @@ class Sighting:
 
 def scout(algorithm: Algorithm, case: Case, seed: int, work: float) -> Sighting:
     """The cycle is no instance of the problem, so nothing that happens here is held against it."""
+    if algorithm.solves.input is not inputs.GRAPH:
+        return Sighting(frozenset(), 0, 0)
     recipe, subject = case.recipe, None
     top, whole = recipe.max_weight * recipe.scale, float(recipe.max_weight).is_integer()
     whole = whole and float(recipe.scale).is_integer()
@@ -43,7 +47,9 @@ def scout(algorithm: Algorithm, case: Case, seed: int, work: float) -> Sighting:
         plain = attrs.evolve(case, settings=settings, fallback=False)
         subject = Subject(algorithm, plain, Oracle(cycle), None)
         subject.backend = cycle
-        with watchdog.watchdog(lambda: subject and subject.meter and len(subject.meter.sizes)):
+        with watchdog(
+            lambda: subject and subject.meter and len(subject.meter.sizes), tuning.PATIENCE
+        ):
             subject.run(_OWN_SEEDS + seed, work)
     except KeyboardInterrupt:
         raise
@@ -52,7 +58,7 @@ def scout(algorithm: Algorithm, case: Case, seed: int, work: float) -> Sighting:
     stretches = itertools.groupby(v - k for k, v in enumerate(sorted(cycle.seen)))
     region = max((sum(1 for _ in stretch) for _, stretch in stretches), default=0)
     spent = subject.work() if subject else 0
-    return Sighting(frozenset(cycle.starts), region, tuning.PER_CASE + spent + len(cycle.seen))
+    return Sighting(frozenset(cycle.starts), region, prices.PER_CASE + spent + len(cycle.seen))
 
 
 class _Cycle(Backend):

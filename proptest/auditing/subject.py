@@ -7,31 +7,34 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from oracles.adjacency import by_pairs
 from oracles.errors import BackendError, InputError
 from oracles.oracle import Oracle
 from oracles.protocol import Backend, Kind
-from proptest.auditing import tuning
+from proptest.auditing import prices
 from proptest.auditing.cases import TOLERATED, Case
+from proptest.budgets.guards import Abandoned, Frugal
+from proptest.core import inputs
 from proptest.core.declaration import Algorithm
-from proptest.core.errors import ProblemError
+from proptest.core.errors import ProblemError, TooLarge
 from proptest.core.fitting import check_fit, parameters_for
 from proptest.core.guarantees import TesterGuarantee
-from proptest.core.ledger import Recorder, Round, rounds_up_to
-from proptest.core.meter import Halt, Meter
+from proptest.core.ledger import Recorder, Round
+from proptest.core.meter import Meter
 from proptest.core.parameters import Parameters
 from proptest.core.problem import Problem, Quantity, consult
 from proptest.core.result import Result
 from proptest.core.running import Run, generator
-from proptest.instances.checking import ROUNDING, family_failed
+from proptest.instances.checking import family_failed
 from proptest.instances.expanding import expand
-from proptest.instances.instance import Instance, is_arithmetic
+from proptest.instances.instance import Instance, is_arithmetic, is_ours
+from proptest.instances.traits import ROUNDING
+from proptest.oracle_check import check_oracle
 
-
-class Abandoned(Halt):
-    """The run costs more than the audit can afford."""
+# With no hard bound, a run is abandoned at this many times its expected bound.
+_ENDLESS = 1000
+# Past this declared bound, random draws count against a run's limit.
+_GUARDED = 10**7
 
 
 class Subject:
@@ -58,6 +61,7 @@ class Subject:
         self.meter: Meter | None = None
         self.refused = 0
         self.backend, self._implicit = oracle.backend, instance is not None and instance.implicit
+        self._costs = prices.IMPLICIT if self._implicit else prices.IN_ARRAYS
         if not instance:
             self.backend = Watched(oracle.backend, functools.partial(_backend_failed, oracle))
         elif not is_arithmetic(instance) and (self._implicit or Kind.NEIGHBOR not in oracle.kinds):
@@ -69,12 +73,13 @@ class Subject:
         if graph:
             return cls(algorithm, case, graph, None)
         if case.recipe.level == TOLERATED:
-            far = cls.of(algorithm, case.with_recipe(level=1))
-            if far is None or not isinstance(algorithm.guarantee, TesterGuarantee):
+            if (level := tolerated_level(algorithm, case.with_recipe(level=1))) is None:
                 return None
-            level = algorithm.guarantee.accepted_edits(far.p) / far.p.far_edits
             case = case.with_recipe(level=level)
-        if (instance := expand(algorithm.solves, case.recipe)) is None:
+        try:
+            if (instance := expand(algorithm.solves, case.recipe)) is None:
+                return None
+        except TooLarge:
             return None
         try:
             oracle = instance.oracle
@@ -95,6 +100,21 @@ class Subject:
         return repr(self.instance) if self.instance else self.oracle.name
 
     @property
+    def foreign(self) -> bool:
+        """Whether its answers come from code that is not ours."""
+        return not (self.instance and is_ours(self.instance))
+
+    def check_oracle(self) -> None:
+        for fault in check_oracle(self.oracle, samples=100).violations:
+            said = f"fails the check of {fault.check}, so no verdict on it would mean anything"
+            if instance := self.instance:
+                family = instance.recipe.family
+                raise ProblemError(
+                    f"The family {family} gave {instance!r}, which {said}. {fault.message}"
+                )
+            raise BackendError(f"The backend of {self.name} {said}. {fault.message}")
+
+    @property
     def waiting(self) -> bool:
         """Whether the run is waiting for a backend or for the problem's exact answer."""
         fallback = self.algorithm.fallback
@@ -107,7 +127,7 @@ class Subject:
         self.job = job = Run(self.algorithm, self.oracle, self.p, seed, fallback=self.case.fallback)
         recorder = Recorder(self.backend, record) if record else None
         self.meter = meter = job.meter(recorder or self.backend)
-        costs, rng = tuning.IMPLICIT if self._implicit else tuning.IN_ARRAYS, generator(seed)
+        costs, rng = self._costs, generator(seed)
 
         def abandon(coming: int) -> None:
             self.refused = 0 if job.busy else coming
@@ -121,30 +141,16 @@ class Subject:
             meter.watch(meter.total + coming + (left + work / 2) / (2 * sum(costs[:2])), check)
 
         if job.declared == math.inf:  # Even a replay must end.
-            meter.watch(tuning.ENDLESS * (1 + job.expected), abandon)
+            meter.watch(_ENDLESS * (1 + job.expected), abandon)
         if work < math.inf:
             meter.watch(work / sum(costs), check)
-            if min(job.declared, job.expected) > tuning.GUARDED_BOUND:
-                rng = _Frugal(rng, work * tuning.DRAWS_PER_WORK, meter)
+            if min(job.declared, job.expected) > _GUARDED:
+                rng = Frugal(rng, work / prices.PER_NUMBER, meter)
         return job.finish(meter, rng), recorder.rounds if recorder else []
 
     def work(self) -> float:
         """What the latest run has cost so far."""
-        if self.meter is None:
-            return 0
-        ledger = self.meter.ledger()
-        scalar, few = rounds_up_to(ledger, 1), rounds_up_to(ledger, tuning.NARROW)
-        counts = scalar, few - scalar, ledger.rounds - few, ledger.total
-        costs = tuning.IMPLICIT if self._implicit else tuning.IN_ARRAYS
-        unlisted = sum(ledger.by_kind.get(x, 0) for x in (Kind.RANDOM_EDGE, Kind.DISTANCE))
-        return (
-            tuning.PER_RUN
-            + sum(count * cost for count, cost in zip(counts, costs, strict=True))
-            + tuning.PER_UNLISTED_SCALAR * costs[0] * min(scalar, unlisted)
-            + tuning.PER_PAIR_ROUND * (ledger.rounds - scalar) * (Kind.PAIR in ledger.by_kind)
-            + tuning.PER_STEPPED_QUERY * self.meter.stepped
-            + tuning.PER_EXACT_QUERY * ledger.by_phase.get("exact", 0)
-        )
+        return 0 if self.meter is None else prices.of_run(self.meter, self._costs)
 
     def described(self) -> str:
         p, instance = self.p, self.instance
@@ -152,19 +158,26 @@ class Subject:
         if instance is None:
             return ", ".join([self.oracle.name, *asked])
         recipe, kinds = instance.recipe, self.oracle.kinds
-        parts = [recipe.family, f"n={p.n:,}", *asked]
+        parts = [instance.description, f"n={p.n:,}", *asked]
         parts += [f"d={p.max_degree:,}"] if p.max_degree else []
         parts += [f"W={recipe.max_weight:g}"] if recipe.max_weight > 1 else []
         parts += [f"scale {recipe.scale:g}"] if recipe.scale != 1 else []
         parts += [f"{p.distance} distance"] if self.algorithm.distances[1:] else []
         parts += [f"{key}={x:g}" for key, x in p.options.items() if type(x) in (int, float)]
-        if (
+        if inputs.is_graph(instance.problem.input) and (
             is_arithmetic(instance)
             or by_pairs(kinds)
             or (Kind.NEIGHBOR in kinds and not self._implicit)
         ):
             parts.append(f"layout {'evasive' if recipe.avoid else recipe.layout}")
         return ", ".join(parts)
+
+
+def tolerated_level(algorithm: Algorithm, far: Case) -> float | None:
+    """The level of the farthest instance, like this far one, that a tester must accept."""
+    if (found := Subject.of(algorithm, far)) and isinstance(algorithm.guarantee, TesterGuarantee):
+        return float(algorithm.guarantee.accepted_edits(found.p) / found.p.far_edits)
+    return None
 
 
 def below_floor(
@@ -199,31 +212,3 @@ class Watched(Backend):
 
 def _backend_failed(oracle: Oracle, error: Exception) -> InputError:
     return BackendError(f"The backend of {oracle.name} failed. {type(error).__name__}: {error}")
-
-
-class _Frugal(np.random.Generator):
-    """The same stream, but a sample too large to afford is refused before it fills the memory."""
-
-    def __init__(self, rng: np.random.Generator, draws: float, meter: Meter) -> None:
-        super().__init__(rng.bit_generator)
-        self._left, self._meter = draws, meter
-
-    def integers(
-        self, low: Any, high: Any = None, size: Any = None, *more: Any, **named: Any
-    ) -> Any:
-        return super().integers(low, high, self._charged(size), *more, **named)
-
-    def random(self, size: Any = None, *more: Any, **named: Any) -> Any:
-        return super().random(self._charged(size), *more, **named)
-
-    def spawn(self, n_children: int) -> list[np.random.Generator]:
-        return np.random.Generator(self.bit_generator).spawn(n_children)
-
-    def __reduce__(self) -> Any:
-        return np.random.Generator(self.bit_generator).__reduce__()
-
-    def _charged(self, size: Any) -> Any:
-        self._left -= tuning.DRAWS_PER_WORK if size is None else np.prod(size, dtype=float)
-        if self._left < 0:
-            self._meter.fail(Abandoned())
-        return size

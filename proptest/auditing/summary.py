@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import decimal
+import math
 from collections.abc import Iterator, Sequence
 
 from oracles.wording import counted
@@ -20,13 +21,17 @@ from proptest.auditing.report import (
     Reach,
     Usage,
 )
+from proptest.auditing.scheduling import Scheduler
 from proptest.auditing.suspicion import leaders, suspects
+from proptest.core import inputs
 from proptest.core.declaration import Algorithm, unbounded
 from proptest.core.guarantees import OneSided, figure
-from proptest.core.problem import Property, Quantity
+from proptest.core.problem import Problem, Property, Quantity
+from proptest.instances.traits import stated
 
 _IDLE = {"witness": "No witness was returned.", "exact": "No judged run read the whole graph."}
 _MEND, _TOO_FEW = "Mend the violation first.", "Too few sampled runs were affordable."
+_LISTED = 6
 _SIDES = {"member": "members", "close": "close", "far": "far", "value": "any"}
 
 
@@ -62,8 +67,9 @@ def check(journal: Journal, name: str, listed: Sequence[Rate], own_graph: bool) 
         if rate.check == name and rate.detectable:
             power = decimal.Context(2, decimal.ROUND_CEILING).create_decimal(rate.detectable)
             note = (
-                f"Wrong in {rate.failures:,} of {counted(rate.runs, 'run')} on {rate.instance}. On "
-                f"that case alone, so many runs would show a rate of {float(power):g}."
+                f"Wrong in {rate.failures:,} of {counted(rate.runs, 'run')} on {rate.instance}. "
+                f"Had it been wrong there {100 * float(power):g}% of the time, nine audits in ten "
+                "would have caught it."
             )
             return Check(name=name, outcome=PASSED, runs=runs, note=note)
     why = "It needs a known truth." if own_graph else _TOO_FEW
@@ -78,7 +84,7 @@ def rates(journal: Journal) -> Iterator[Rate]:
             yield _rate(journal.violations[name], name)
         elif not journal.violations:
             able = (x for x in found if x.check == name and _could_refute(x.entry))
-            worst = leaders(able, 1)[: tuning.LISTED_SUSPECTS]
+            worst = leaders(able, 1)[:_LISTED]
             yield from (_rate(x.entry, name) for x in worst)
 
 
@@ -116,9 +122,9 @@ def mean_costs(journal: Journal) -> list[MeanCost]:
     for entry in sorted(journal.entries.values(), key=_share_of_expected):
         runs = entry.tally.counts[COST_CHECK]
         if not entry.tally.abandoned and pooled([runs * x for x in doubled]) >= entry.account.goal:
-            nearest[entry.case.recipe.family] = entry
+            nearest[entry.kin] = entry
     ordered = sorted(nearest.values(), key=_share_of_expected, reverse=True)
-    return [mean_cost(entry) for entry in ordered[: tuning.LISTED_SUSPECTS]]
+    return [mean_cost(entry) for entry in ordered[:_LISTED]]
 
 
 def _share_of_expected(entry: Entry) -> float:
@@ -154,9 +160,7 @@ def reach(journal: Journal, families: Sequence[str]) -> Iterator[Reach]:
     sampled = [x for x in journal.entries.values() if x.tally.runs > x.tally.exact]
     for family in families:
         for side, word in _SIDES.items():
-            if own := [
-                x for x in sampled if (x.case.recipe.family, x.tally.side) == (family, side)
-            ]:
+            if own := [x for x in sampled if (x.dials["family"], x.tally.side) == (family, side)]:
                 yield Reach(
                     family=family,
                     graphs=word,
@@ -184,3 +188,59 @@ def gaps(journal: Journal, idle: Sequence[str], own_graph: bool, partial: bool) 
         yield f"{counted(unbounded, 'case')} for which it declares no finite bound."
     if abandoned := journal.total.abandoned - journal.total.unbounded:
         yield f"{counted(abandoned, 'run')} that cost too much to finish at this effort."
+
+
+def limits(scheduler: Scheduler) -> Iterator[str]:
+    """How far the small graphs and the problem's own functions went."""
+    kind, affording = scheduler.space.algorithm.solves.input, scheduler.gate.affording
+    if scheduler.exhausted:
+        size = counted(scheduler.exhausted, *kind.elements)
+        yield f"Most {kind.noun}s of more than {size}. Each one up to that size was tried."
+    if affording and affording.reason:
+        whole, part, items = affording.whole, affording.part, kind.elements[1]
+        sizes = [f"more than {whole:,} {items}"] if whole < math.inf else []
+        sizes += [f"a connected part of more than {part:,} {items}"] * (part < whole)
+        timed = " The clock set that size, so this seed may not repeat it." * affording.timed
+        yield (
+            f"The problem's own functions on a {kind.noun} with {', or '.join(sizes)}: "
+            f"{affording.reason}.{timed}"
+        )
+
+
+def thin(journal: Journal, algorithm: Algorithm, own_graph: bool) -> Iterator[str]:
+    """Why a clean verdict would be worth little, each time with the remedy."""
+    problem, noun = algorithm.solves, algorithm.solves.input.noun
+    sampled = [x for x in journal.entries.values() if x.tally.runs > x.tally.exact]
+    if journal.violations:
+        return
+    if own_graph:
+        yield f"No answer was checked, as your {noun}'s truth is unknown. Audit without it too."
+    elif not journal.total.runs:
+        yield "No run could be finished. Raise the effort, or eps."
+    elif not sampled:
+        yield f"Every run read the whole {noun}, so no sampling was tried. Set fallback=False."
+    else:
+        yield from _unreached(problem, sampled)
+        judged = [x for x in sampled if x.tally.counts["failure-rate"]]
+        if judged and not any(map(_could_refute, judged)):
+            yield "No case had enough runs to refute a failure rate. Raise the effort."
+
+
+def _unreached(problem: Problem, sampled: Sequence[Entry]) -> Iterator[str]:
+    noun, items = problem.input.noun, problem.input.elements[1]
+    sides, traits = {"value": noun}, "additive or averaged"
+    if isinstance(problem, Property):
+        sides = {"far": f"ε-far {noun}", "member": f"{noun} with the property"}
+        traits = "hereditary and unions"
+    lifts = inputs.is_graph(problem.input) and not stated(problem)
+    remedy = f"Raise the effort, {f'state the traits {traits} if they hold, ' * lifts}or"
+    for side, what in sides.items():
+        largest = max((x.tally.vertices for x in sampled if x.tally.side == side), default=0)
+        if not largest:
+            first = "Make `edits` a closer bound, lower eps, or" if side == "far" else remedy
+            yield f"No {what} was sampled. {first} give the problem a family that makes one."
+        elif largest < tuning.AT_SCALE:
+            yield (
+                f"No {what} of more than {largest} {items} was sampled. {remedy} give the problem "
+                "a family of large ones."
+            )

@@ -11,6 +11,7 @@ import attrs
 from proptest.auditing import tuning
 from proptest.auditing.evidence import COST_CHECK, RATE_CHECKS
 from proptest.auditing.journal import Entry
+from proptest.auditing.judging import MOST_STRAIN
 from proptest.auditing.trials import Tally
 
 
@@ -47,10 +48,10 @@ def suspects(entry: Entry) -> Iterator[Suspect]:
         failures, runs = tally.failures[check], tally.attempts
         guess = _normal_rate(tally, check)  # It fades where it foretold failures that never came.
         guessed = tuning.GUESS_RUNS * guess * math.exp(min(0, failures - guess * runs))
-        rate = max(tuning.LEAST_RATE, (failures + guessed) / (runs + 1 + tuning.GUESS_RUNS))
+        rate = max(1e-300, (failures + guessed) / (runs + 1 + tuning.GUESS_RUNS))
         odds = rate / (1 - rate) * (1 + tuning.OPTIMISM / math.sqrt((failures + 1) * (1 - rate)))
         hope, wealth = odds / (1 + odds), entry.account.wealth(failures, runs)
-        hope = max(hope, tuning.ALWAYS_WRONG) if failures == runs else hope
+        hope = max(hope, 0.98) if failures == runs else hope  # So that it gets another run.
         gain = hope * math.log(hope / delta) + (1 - hope) * math.log((1 - hope) / (1 - delta))
         left = (entry.account.goal - wealth) / gain if hope > delta and gain > 0 else math.inf
         allowed = delta if failures else max(delta, tuning.VISIBLE)
@@ -62,7 +63,7 @@ def suspects(entry: Entry) -> Iterator[Suspect]:
 
 def _trust(tally: Tally) -> float:
     runs = tally.attempts
-    trust: float = runs / (runs + tuning.TRUSTED_RUNS) / tally.run_work**tuning.CHEAPNESS
+    trust: float = runs / (runs + tuning.GUESS_RUNS) / tally.run_work**tuning.CHEAPNESS
     return float(trust * min(1, tally.vertices / tuning.AT_SCALE) ** tuning.SMALLNESS)
 
 
@@ -71,8 +72,8 @@ def _costly(entry: Entry) -> Suspect:
     tally = entry.tally
     gain, wealth = max(tally.bets.values()) / tally.counts[COST_CHECK], tally.cost_wealth
     left = (entry.account.goal - wealth) / gain if gain > 0 else math.inf
-    share = min(tuning.MOST_STRAIN, tally.mean_cost / max(1, tally.expected))
-    nearness = _trust(tally) * tuning.COST_RANK * share**tuning.COST_POWER
+    share = min(MOST_STRAIN, tally.mean_cost / max(1, tally.expected))
+    nearness = _trust(tally) * share**4 / 2  # A tight bound must not crowd out the rates.
     return Suspect(entry, COST_CHECK, nearness, wealth, max(1, left))
 
 
@@ -91,7 +92,7 @@ def leaders(found: Iterable[Suspect], per_family: int) -> list[Suspect]:
     taken: collections.Counter[object] = collections.Counter()
     kept = []
     for suspect in sorted(found, key=lambda x: x.nearness, reverse=True):
-        family = suspect.entry.case.recipe.family
+        family = suspect.entry.kin
         if taken[family] < per_family and not taken[suspect.entry]:
             taken.update([family, suspect.entry])
             kept.append(suspect)

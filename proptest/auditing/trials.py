@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 import math
 import time
 import traceback
@@ -12,12 +13,13 @@ import attrs
 
 from oracles.errors import BackendError, InputError
 from oracles.oracle import Oracle
-from proptest.auditing import tuning, watchdog
+from proptest.auditing import prices, tuning
 from proptest.auditing.cases import Case
 from proptest.auditing.evidence import COST_CHECK, cost_bets, pooled
 from proptest.auditing.judging import judge, side_of
 from proptest.auditing.report import Usage
-from proptest.auditing.subject import Abandoned, Subject
+from proptest.auditing.subject import Subject
+from proptest.budgets.guards import Abandoned, Stalled, watchdog
 from proptest.core.curves import Curve
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import (
@@ -26,6 +28,7 @@ from proptest.core.errors import (
     ModelViolation,
     NoFiniteBound,
     ProblemError,
+    TooLarge,
 )
 from proptest.core.ledger import Round
 from proptest.core.result import Result
@@ -34,6 +37,11 @@ from proptest.instances.checking import cross_check
 _OURS = tuple(str(Path(__file__).parents[2] / name) for name in ("proptest/", "oracles/"))
 _RAISED: dict[type, str] = {BudgetExceeded: "bound", ModelViolation: "model"}
 _SUMMED = "runs", "exact", "abandoned", "unbounded", "rejected", "queries", "sampled"
+# Past this many vertices, running out of time or memory is excused.
+_HUGE = 10**7
+# A replay compares this many queries, and the result.
+_RECORDED = 64
+_LONGEST_MESSAGE = 1000
 _NOT_REPEATED = (
     "Two runs from one seed asked different queries or gave different answers. Draw only from "
     "rng, and keep no state between runs."
@@ -45,8 +53,8 @@ class Task:
     """Seeds from `first_seed` on, until there are `runs` or the `work` or the `seconds` are spent.
 
     A run is abandoned, with no verdict, once it alone has taken `run_work`. The first `replays`
-    seeds are run twice. A task that is `screening` checks a small instance's truth first, and
-    ends early where more runs would show little.
+    seeds are run twice. An instance of up to `checked` vertices is first held against its problem.
+    A task that is `screening` ends early where more runs would show little.
     """
 
     case: Case
@@ -56,6 +64,7 @@ class Task:
     run_work: float = math.inf
     replays: int = 0
     screening: bool = False
+    checked: float = 0
     seconds: float = math.inf
 
 
@@ -138,22 +147,26 @@ class Tally:
 def perform(algorithm: Algorithm, task: Task, graph: Oracle | None = None) -> Tally:
     end = time.monotonic() + task.seconds
     if (subject := Subject.of(algorithm, task.case, graph)) is None:
-        return Tally(setup=tuning.PER_CASE / 2)
+        return Tally(setup=prices.PER_CASE / 2)
     instance, n = subject.instance, subject.p.n
     tally = Tally(
         side=side_of(subject),
         description=subject.described(),
         vertices=n,
         distance=instance.distance if instance else None,
-        setup=tuning.PER_CASE,
+        setup=prices.PER_CASE,
     )
     if instance and not instance.implicit:
-        tally.setup += tuning.PER_ENTRY * (n + 2 * (instance.facts.edge_count or 0))
-    if instance and task.screening and n <= tuning.CROSS_CHECKED:
-        cross_check(instance)
-        tally.setup += tuning.PER_CHECK
+        tally.setup += prices.PER_ENTRY * (n + 2 * (instance.facts.edge_count or 0))
+    if task.checked and task.replays and subject.foreign:
+        subject.check_oracle()
+        tally.setup += prices.PER_CASE
+    if instance and n <= task.checked:
+        with contextlib.suppress(TooLarge):
+            cross_check(instance)
+        tally.setup += prices.PER_CASE / 2
     trial = _Trial(subject, task, tally)
-    with watchdog.watchdog(trial.pulse):
+    with watchdog(trial.pulse, tuning.PATIENCE):
         for seed in range(task.first_seed, task.first_seed + task.runs):
             trial.attempt(seed)
             tally.late = time.monotonic() > end
@@ -167,7 +180,7 @@ def _unpromising(tally: Tally) -> bool:
     if tally.abandoned or tally.runs < tuning.GLANCE:
         return bool(tally.abandoned)
     strained = max(tally.squares.values(), default=0) > tally.runs * tuning.SLACK_STRAIN**2
-    if tally.mean_cost > tuning.NEAR_EXPECTED * tally.expected:
+    if tally.mean_cost > 0.8 * tally.expected:
         return False
     return not tally.counts["failure-rate"] or (tally.side == "value" and not strained)
 
@@ -186,10 +199,10 @@ class _Trial:
     def attempt(self, seed: int) -> None:
         tally, replays = self._tally, seed < self._task.first_seed + self._task.replays
         try:
-            result, rounds = self._run(seed, tuning.RECORDED * replays)
+            result, rounds = self._run(seed, _RECORDED * replays)
             if replays:
                 tally.counts["replay"] += 1
-                if _comparable(result, rounds) != _comparable(*self._run(seed, tuning.RECORDED)):
+                if _comparable(result, rounds) != _comparable(*self._run(seed, _RECORDED)):
                     self._find("replay", seed, _NOT_REPEATED)
         except KeyboardInterrupt:
             raise
@@ -201,7 +214,7 @@ class _Trial:
         tally.rejected += result.value is False
         tally.queries += ledger.total
         if isinstance(result.value, Curve):
-            tally.work += tuning.PER_CURVE_STEP * len(result.value.starts)
+            tally.work += prices.PER_CURVE_STEP * len(result.value.starts)
         self._note_cost()
         tally.counts.update(["bound", "model", "crash", *verdict.checked])
         tally.failures.update(verdict.missed)
@@ -236,23 +249,23 @@ class _Trial:
         finally:
             self._seed = None
             self._tally.work += subject.work()
-            self._tally.setup += tuning.PER_RECORDED_QUERY * record
+            self._tally.setup += prices.PER_RECORDED_QUERY * record
 
     def _failed(self, seed: int, error: BaseException) -> None:
         """A declaration limits queries, not time or memory, so huge graphs excuse those."""
-        subject, tally, stalled = self._subject, self._tally, isinstance(error, watchdog.Stalled)
+        subject, tally, stalled = self._subject, self._tally, isinstance(error, Stalled)
         if isinstance(error, BackendError | ProblemError) or (
             isinstance(error, MissingFact) and not subject.instance
         ):
             raise error  # The graph's source or the problem failed, and not the algorithm.
         if isinstance(error, ImportError):
             raise missing_module(subject.algorithm.name, error) from error
-        huge = subject.p.n > tuning.HUGE and (stalled or isinstance(error, MemoryError))
-        if isinstance(error, Abandoned | NoFiniteBound) or huge:
+        huge = subject.p.n > _HUGE and (stalled or isinstance(error, MemoryError))
+        if isinstance(error, Abandoned | NoFiniteBound | TooLarge) or huge:
             self._note_cost()
             tally.abandoned += 1
             tally.unbounded += isinstance(error, NoFiniteBound)
-            tally.work += tuning.PER_RUN + stalled * tuning.PATIENCE * tuning.WORK_PER_SECOND
+            tally.work += prices.PER_RUN + stalled * tuning.PATIENCE * prices.PER_SECOND
             return
         check = _RAISED.get(type(error), "crash")
         tally.runs += 1
@@ -264,7 +277,7 @@ class _Trial:
             self._find(check, seed, str(error) if check != "crash" else _crash(error))
 
     def _find(self, check: str, seed: int, message: str, marked: tuple[int, ...] = ()) -> None:
-        finding = Finding(check, seed, message[: tuning.LONGEST_MESSAGE], marked)
+        finding = Finding(check, seed, message[:_LONGEST_MESSAGE], marked)
         self._tally.findings.setdefault(check, finding)
 
 

@@ -16,11 +16,13 @@ import cloudpickle
 
 from oracles.errors import InputError
 from oracles.oracle import Oracle
-from proptest.auditing import tuning
 from proptest.auditing.trials import Tally, Task, missing_module, perform
 from proptest.core.declaration import Algorithm
 
 T = TypeVar("T")
+
+# A round goes to an executor in at most this many parts.
+_CHUNKS = 16
 
 
 class Workers:
@@ -63,7 +65,7 @@ class Workers:
 
     def _remote(self, tasks: Sequence[Task]) -> Iterator[Tally]:
         assert self._executor
-        name, size = self.algorithm.name, -(-len(tasks) // tuning.CHUNKS)
+        name, size = self.algorithm.name, -(-len(tasks) // _CHUNKS)
         chunks = ([self._timed(x) for x in tasks[k : k + size]] for k in range(0, len(tasks), size))
         calls = ((name, self._payload, cloudpickle.dumps(chunk)) for chunk in chunks)
         with submitted(self._executor, _perform_all, calls) as answers:

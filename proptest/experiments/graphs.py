@@ -13,7 +13,7 @@ from oracles.backends.arrays import ArrayBackend
 from oracles.errors import InputError
 from oracles.oracle import Oracle
 from oracles.protocol import Kind
-from proptest.auditing.judging import exact_edits, side_for
+from proptest.auditing.judging import side_for
 from proptest.core import inputs
 from proptest.core.curves import Curve
 from proptest.core.declaration import Algorithm
@@ -22,10 +22,12 @@ from proptest.core.exact import full_read, reads
 from proptest.core.fitting import as_oracle
 from proptest.core.guarantees import TesterGuarantee
 from proptest.core.parameters import Parameters
-from proptest.core.problem import Problem, Property, Quantity, consult
+from proptest.core.problem import Problem, Quantity
 from proptest.instances.expanding import build, expand
 from proptest.instances.instance import Instance, distance_of
 from proptest.instances.recipe import Recipe
+from proptest.instances.truth import Truth as Solved
+from proptest.instances.truth import solved
 
 # A tester's side, the bounds on all right values, a curve, or None where nothing is known.
 Truth = str | tuple[float, float] | Curve | None
@@ -46,7 +48,7 @@ class Source:
         self.name, self._read, self._affordable = name, read, affordable
         self.instance = graph if isinstance(graph, Instance) else None
         self.oracle = self.instance.oracle if self.instance else as_oracle(graph)
-        self._answers: dict[object, Any] = {}
+        self._answers: dict[object, Solved] = {}
         self._whole: dict[inputs.Input, Any] = {}
 
     def at(self, algorithm: Algorithm, values: Mapping[str, Any]) -> Source:
@@ -79,17 +81,14 @@ class Source:
         if instance and _vouches(instance, problem, p):
             if not isinstance(guarantee, TesterGuarantee):
                 return instance.bracket or instance.value
-            return side_for(guarantee, p, instance.member, instance.edits, exact_edits(instance))
+            return side_for(guarantee, p, instance.member, instance.edits, instance.exact_edits)
         if not p.n or not self._readable(algorithm):
             return None
         if isinstance(problem, Quantity):
-            value = self._ask(problem, "bracket" if problem.bracket else "exact", p)
-            return value if isinstance(value, Curve | tuple) else (float(value), float(value))
-        assert isinstance(problem, Property)
+            return self._solved(problem, p).value
         assert isinstance(guarantee, TesterGuarantee)
-        member = bool(self._ask(problem, "holds", p))
-        edits = 0 if member else int(self._ask(problem, "edits", p))
-        return side_for(guarantee, p, member, edits, problem.exact_edits)
+        found = self._solved(problem, p)
+        return side_for(guarantee, p, found.member, found.edits, found.exact)
 
     def _readable(self, algorithm: Algorithm) -> bool:
         oracle = self.oracle
@@ -103,13 +102,13 @@ class Source:
         cost = cost or oracle.n * (1 + (oracle.max_degree or oracle.n))
         return cost <= self._affordable if self._read is None else self._read
 
-    def _ask(self, problem: Problem, callback: str, p: Parameters) -> Any:
-        key = problem, callback, p.distance, repr(_asked(problem, p.options))
+    def _solved(self, problem: Problem, p: Parameters) -> Solved:
+        key = problem, p.distance, repr(_asked(problem, p.options))
         if key not in self._answers:
             if problem.input not in self._whole:
                 self._whole[problem.input] = inputs.whole(problem.input, self.oracle)
             graph = self._whole[problem.input]
-            self._answers[key] = consult(problem, callback, self.name, graph, p)
+            self._answers[key] = solved(problem, graph, p, self.name)
         return self._answers[key]
 
 

@@ -1,7 +1,8 @@
 """Graphs that know their own truth, as short recipes that expand on demand."""
 
+from proptest.instances.composition import Composer, Run
 from proptest.instances.expanding import build
 from proptest.instances.family import Certified, Family, Spec
 from proptest.instances.instance import Instance
 
-__all__ = ["Certified", "Family", "Instance", "Spec", "build"]
+__all__ = ["Certified", "Composer", "Family", "Instance", "Run", "Spec", "build"]

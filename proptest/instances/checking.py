@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-import functools
-import math
-from typing import Any
-
 import attrs
 
 from oracles.errors import InputError
-from proptest.core.curves import Curve, common_starts
-from proptest.core.errors import ProblemError
-from proptest.core.problem import Property, Quantity, consult
-from proptest.instances.expanding import expand, families_of
-from proptest.instances.instance import Instance, parameters
-
-# Truths and answers are sums of floats, so the last digits prove nothing.
-ROUNDING = 1e-9
+from proptest.core.errors import ProblemError, TooLarge
+from proptest.core.problem import Property
+from proptest.instances import traits, truth
+from proptest.instances.allowance import ask
+from proptest.instances.certifying import read
+from proptest.instances.expanding import expand
+from proptest.instances.instance import Instance, parameters, truth_of
 
 
 def cross_check(instance: Instance) -> bool:
     """Read the instance, and raise a ProblemError that names who is at fault if its truth is false.
 
     Returns whether the problem confirms all of it. A lower bound on the edits may fall short of
-    a certificate without refuting it.
+    a certificate without refuting it. It raises TooLarge where the problem cannot afford to say.
     """
     fault, confirmed = _compared(instance)
     if not fault:
@@ -36,6 +31,9 @@ def cross_check(instance: Instance) -> bool:
             f"ordered: after the layout of {instance!r}, {fault}. If that is meant, give the "
             "problem relabel=False."
         )
+    if truth_of(instance).lifted:
+        stated = "=True and ".join(traits.stated(problem))
+        raise traits.false_trait(problem, stated, f"on {instance!r}, {fault}")
     raise ProblemError(
         f"The family {recipe.family} contradicts the problem {problem.name}: on {instance!r}, "
         f"{fault}. Mend the family's Certified, or that function."
@@ -46,36 +44,27 @@ def _compared(instance: Instance) -> tuple[str, bool]:
     problem, name = instance.problem, repr(instance)
     p = parameters(problem, instance.recipe, instance.facts, instance.options)
     try:
-        graph: Any = instance.oracle if problem.reads == "distances" else instance.oracle.read()
+        graph, claim = read(problem, instance.oracle), truth_of(instance)
+    except TooLarge:
+        raise
     except Exception as error:
         raise family_failed(instance, error) from error
-
-    @functools.cache
-    def ask(callback: str) -> Any:
-        return consult(problem, callback, name, graph, p)
-
-    if problem.promise and not ask("promise"):
+    if problem.promise and not ask(problem, "promise", name, graph, p):
         return "`promise` is False", False
-    if isinstance(claimed_curve := instance.value, Curve):
-        for k in common_starts([claimed_curve, ask("exact")]):
-            if not math.isclose(value := ask("exact")(k), claimed_curve(k), rel_tol=ROUNDING):
-                return f"`exact` gives {value:.15g} at k = {k}, not {claimed_curve(k):.15g}", False
-        return "", True
-    if isinstance(problem, Quantity):
-        assert instance.bracket
-        (low, high), value = instance.bracket, ask("exact")
-        right = low * (1 - ROUNDING) <= value <= high * (1 + ROUNDING)
-        claim = f"{low:.15g}" if math.isclose(low, high) else f"from {low:.15g} to {high:.15g}"
-        return "" if right else f"`exact` gives {value:.15g} where {claim} was certified", right
+    if claim.value:
+        fault = traits.disagreement(ask(problem, "exact", name, graph, p), claim.value)
+        return fault, not fault
     assert isinstance(problem, Property)
-    if bool(ask("holds")) != instance.member:
-        claim = "a member" if instance.member else "a non-member"
-        return f"`holds` gives {bool(ask('holds'))} where {claim} was certified", False
-    claimed, found = instance.edits or 0, 0 if instance.member else ask("edits")
-    exact = families_of(problem)[instance.recipe.family].exact_edits
-    if (problem.exact_edits and claimed > found) or (exact and claimed < found):
-        return f"`edits` gives {found:,} where {claimed:,} was certified", False
-    return "", claimed <= found
+    if (found := truth.solved(problem, graph, p, name)).member != claim.member:
+        side = "a member" if claim.member else "a non-member"
+        return f"`holds` gives {found.member} where {side} was certified", False
+    more, fewer = (
+        x > y * (1 + traits.ROUNDING)
+        for x, y in ((claim.edits, found.edits), (found.edits, claim.edits))
+    )
+    if (found.exact and more) or (claim.exact and fewer):
+        return f"`edits` gives {found.edits:,} where {claim.edits:,} was certified", False
+    return "", not more
 
 
 def family_failed(instance: Instance, error: BaseException) -> InputError:

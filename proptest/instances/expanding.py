@@ -1,37 +1,37 @@
-"""From a recipe to an instance, by way of a problem's family."""
+"""From a recipe to an instance, by way of a problem's family or of a composition."""
 
 from __future__ import annotations
 
-import contextlib
-import functools
 import math
 import warnings
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from oracles.adjacency import by_pairs
 from oracles.building import from_edges
 from oracles.errors import InputError
 from oracles.oracle import Oracle
-from oracles.protocol import Backend, Facts, Kind
+from oracles.protocol import Facts
+from proptest.core import inputs
 from proptest.core.curves import Curve
 from proptest.core.distances import Distance
-from proptest.core.errors import ProblemError, unknown
+from proptest.core.errors import unknown
 from proptest.core.frozen import imported
-from proptest.core.parameters import REQUIRED
-from proptest.core.problem import Problem, Property, Quantity, consult
+from proptest.core.problem import Problem, Property, Quantity
+from proptest.instances.certifying import certified, in_family, known_before, spec_for, target
+from proptest.instances.composing import compose, composition_of
 from proptest.instances.family import Certified, Family, Spec
-from proptest.instances.instance import IN_MEMORY, Instance, call_for, distance_of, parameters
-from proptest.instances.layouts import Restated, Union
-from proptest.instances.pieces import Piece
+from proptest.instances.instance import Instance, call_for, distance_of, truth_of
 from proptest.instances.recipe import Recipe
+from proptest.instances.truth import Truth, as_value
 
 
 def build(problem: Problem, family: str, *, n: int, **recipe: Any) -> Instance:
-    """The instance of one of a problem's families. Its repr is the call that builds it again.
+    """An instance of a family or of a composition. Its repr is the call that builds it again.
+
+    A composition is a line of text, such as "triangle + path", and serves any problem. Its first
+    part gets just enough vertices to make the graph ε-far, and its last part the rest.
 
     A family puts the vertices that matter, such as those at fault, first. A layout then gives the
     vertices their ids, which exposes an algorithm that favours some ids or list positions.
@@ -50,7 +50,7 @@ def build(problem: Problem, family: str, *, n: int, **recipe: Any) -> Instance:
 
     Args:
         problem: A `Property` or a `Quantity`.
-        family: The name of one of its families.
+        family: The name of one of its families, or a composition.
         n: The most vertices. A family may have a graph only on fewer. If it has over a tenth fewer,
             or stops at its `max_vertices`, a warning says so.
         **recipe: Any of the keywords below.
@@ -86,6 +86,8 @@ def build(problem: Problem, family: str, *, n: int, **recipe: Any) -> Instance:
         >>> huge = build(problems.connectivity, "paths-beside-a-giant", n=10**12, eps=0.01)
         >>> huge.far, round(huge.distance, 6)
         (True, 0.01)
+        >>> build(problems.triangle_free, "triangle + path", n=10_000, eps=0.05, d=2).description
+        '500 triangles beside a path of 8,500 vertices'
     """
     served = getattr(families_of(problem).get(family), "distances", ())
     if served and not recipe.get("distance") and getattr(problem, "distance", None) not in served:
@@ -97,9 +99,10 @@ def build(problem: Problem, family: str, *, n: int, **recipe: Any) -> Instance:
             f"{family} has no such graph on {n:,} vertices. Raise n, or lower eps."
             + " It has one with the property: ask for level=0 (--members)." * bool(member)
         )
-    most = families_of(problem)[family].max_vertices
-    if n > most or n - instance.n > max(1, n // 10):
+    if (most := instance.recipe.n) < n or n - instance.n > max(1, n // 10):
         limit = f" Its max_vertices is {most:,}." if n > most else ""
+        if limit and family not in families_of(problem):
+            limit = " A larger composition needs parts side by side, and a problem with traits."
         text = f"{family} gave a graph with n={instance.n:,}, where n={n:,} was asked for.{limit}"
         warnings.warn(text, stacklevel=2)
     if instance.recipe.level >= 1 and instance.member is False and not instance.far:
@@ -124,176 +127,65 @@ def _random(spec: Spec) -> Oracle:
     return from_edges(ends[0], ends[1], weights, n=spec.n)
 
 
-def families_of(problem: Problem) -> dict[str, Family]:
-    """The problem's own families, and for a graph problem small random graphs."""
+def own_families(problem: Problem) -> dict[str, Family]:
     if not isinstance(problem, Property | Quantity):
         raise InputError(f"Expected a problem, such as problems.connectivity, not {problem!r}.")
     own: Any = imported(problem.families) if isinstance(problem.families, str) else problem.families
-    found = [x if isinstance(x, Family) else Family(x) for x in own]
-    if problem.random_family and problem.reads != "distances":
-        found.append(Family(_random, max_vertices=64))
-    return {family.name: family for family in found}
+    return {x.name: x for x in (x if isinstance(x, Family) else Family(x) for x in own)}
+
+
+def families_of(problem: Problem) -> dict[str, Family]:
+    """The problem's own families, and for a graph problem small random graphs."""
+    own = own_families(problem)
+    random = problem.random_family and problem.input is inputs.GRAPH
+    return own | {"random": Family(_random, max_vertices=64)} if random else own
 
 
 def expand(problem: Problem, recipe: Recipe) -> Instance | None:
-    """None where the family has nothing for this recipe."""
+    """None where the family or the composition has nothing for this recipe."""
     families, measure = families_of(problem), distance_of(problem, recipe)
+    if not problem.relabel:
+        recipe = attrs.evolve(recipe, layout="first", avoid=())
     if recipe.family not in families:
+        if composition := composition_of(problem, recipe.family):
+            return compose(problem, recipe, composition)
         raise unknown(f"family of {problem.name}:", recipe.family, families)
     family = families[recipe.family]
     if family.distances and measure not in family.distances:
         return None
-    n = min(recipe.n, family.max_vertices)
-    recipe = attrs.evolve(recipe, n=n)
-    if not problem.relabel:
-        recipe = attrs.evolve(recipe, layout="first", avoid=())
-    facts, instance = Facts(n, recipe.d, n), None
+    recipe = attrs.evolve(recipe, n=(n := min(recipe.n, family.max_vertices)))
+    facts, instance = Facts(n, recipe.d, n, directed=problem.input.directed), None
+    spec, options = spec_for(problem, recipe), known_before(problem, recipe, facts).options
     tried: set[int] = set()
     # What counts as far may depend on the graph's own edge count or degrees.
-    while (edits := _target(measure, recipe, facts)) not in tried and len(tried) < 6:
+    while (edits := target(problem, recipe, facts, options)) not in tried and len(tried) < 6:
         tried.add(edits)
-        spec = Spec(
-            n=n,
-            eps=recipe.eps,
-            edits=edits,
-            d=recipe.d,
-            max_weight=recipe.max_weight,
-            shape=recipe.shape,
-            seed=recipe.variant,
-            options=options_for(problem, recipe),
-            distance=measure,
-            cap=recipe.cap or math.ceil(2 / recipe.eps),
-        )
-        if (found := _made(problem, recipe, family, spec)) is None:
+        if (found := _made(problem, recipe, family, attrs.evolve(spec, edits=edits))) is None:
             break
-        instance = found
-        facts = instance.facts
-        if edits >= _target(measure, recipe, facts) and measure is not Distance.PER_EDGE:
+        instance, facts, options = found, found.facts, found.options
+        if edits >= target(problem, recipe, facts, options) and measure is not Distance.PER_EDGE:
             break
     return instance
 
 
-def _target(measure: Distance | None, recipe: Recipe, facts: Facts) -> int:
-    return round(recipe.level * measure.far_edits(recipe.eps, facts)) if measure else 0
-
-
-def options_for(problem: Problem, recipe: Recipe) -> dict[str, Any]:
-    found = dict(recipe.options)
-    for key, option in problem.options.items():
-        if key not in found and option.examples:
-            found[key] = option.examples[recipe.variant % len(option.examples)]
-        elif (
-            key not in (*found, getattr(problem, "floor_option", 0)) and option.default is REQUIRED
-        ):
-            raise InputError(f"{problem.name} needs {key}. Pass it, or give its Option examples.")
-    return found
-
-
 def _made(problem: Problem, recipe: Recipe, family: Family, spec: Spec) -> Instance | None:
-    with _in_family(problem, recipe):
+    with in_family(problem, recipe):
         made = family.build(spec)
     if made is None:
         return None
-    claim = made if isinstance(made, Certified) else Certified(made)
+    claim, found = made if isinstance(made, Certified) else Certified(made), None
     if (claim.value, claim.edits) != (None, None) and not family.proportional:
         recipe = attrs.evolve(recipe, scale=1)
-    return _certified(problem, recipe, spec, claim)
-
-
-@contextlib.contextmanager
-def _in_family(problem: Problem, recipe: Recipe) -> Iterator[None]:
-    try:
-        yield
-    except (ProblemError, MemoryError):
-        raise
-    except Exception as error:
-        raise ProblemError(
-            f"The family {recipe.family} of {problem.name} failed, on {call_for(problem, recipe)}. "
-            f"{type(error).__name__}: {error}"
-        ) from error
-
-
-def _certified(problem: Problem, recipe: Recipe, spec: Spec, claim: Certified) -> Instance | None:
-    """None for a plain graph that breaks the problem's promise."""
-    with _in_family(problem, recipe):
-        source, facts = _backend(claim.graph, recipe)
-    facts = _restated(facts, recipe, spec)
-    given, floor = dict(spec.options), getattr(problem, "floor_option", None)
-    known = {k: x for k, x in problem.options.items() if k != floor or k in given}
-    p = parameters(problem, recipe, facts, {})
-    options = {k: x.resolve(k, given, p, problem.name) for k, x in known.items()}
-    p = attrs.evolve(p, options=options)
-
-    @functools.cache
-    def whole() -> Any:
-        graph = Oracle(Restated(source, facts, recipe.scale, "any"))
-        with _in_family(problem, recipe):
-            return graph if problem.reads == "distances" else graph.read()
-
-    def ask(callback: str) -> Any:
-        return consult(problem, callback, call_for(problem, recipe), whole(), p)
-
-    vouched = claim.edits if isinstance(problem, Property) else claim.value
-    if vouched is None and problem.promise and not ask("promise"):
-        return None
-    common = functools.partial(Instance, problem=problem, recipe=recipe, facts=facts, source=source)
-    if isinstance(problem, Property):
-        if claim.edits is not None:
-            member = not claim.edits if claim.member is None else claim.member
-            return common(options=options, member=member, edits=claim.edits)
-        member = bool(ask("holds"))
-        return common(options=options, member=member, edits=0 if member else int(ask("edits")))
-    assert isinstance(problem, Quantity)
-    value = ask("bracket" if problem.bracket else "exact") if vouched is None else vouched
-    scale = 1 if vouched is None else recipe.scale
-    if problem.curve != isinstance(value, Curve):
-        raise ProblemError(
-            f"The problem {problem.name} has curve={problem.curve}, but its truth is {value!r:.60} "
-            f"on {call_for(problem, recipe)}. Give a Curve exactly when it has curve=True."
-        )
-    if isinstance(value, Curve):
-        return common(options=options, curve=Curve(value.starts, np.multiply(value.values, scale)))
-    low, high = (scale * x for x in (value if isinstance(value, tuple) else (value, value)))
-    if floor and floor not in options:
-        options[floor] = max(1, low / (1 + recipe.variant % 2) / recipe.slack)
-    return common(options=options, bracket=(float(low), float(high)))
-
-
-def _restated(facts: Facts, recipe: Recipe, spec: Spec) -> Facts:
-    """Under the bounded-degree distance the truth depends on the bound, so it gets no slack."""
-    if facts.max_degree is not None and spec.distance is not Distance.BOUNDED_DEGREE:
-        facts = attrs.evolve(facts, max_degree=facts.max_degree * recipe.slack)
-    if facts.min_weight is None or facts.max_weight is None or recipe.scale == 1:
-        return facts
-    return attrs.evolve(
-        facts,
-        min_weight=facts.min_weight * recipe.scale,
-        max_weight=facts.max_weight * recipe.scale,
-        integer_weights=facts.integer_weights and float(recipe.scale).is_integer(),
-    )
-
-
-def _backend(graph: Oracle | Sequence[Any], recipe: Recipe) -> tuple[Backend, Facts]:
-    """The graph in its family's order, and the facts to state for it."""
-    heaviest = float(recipe.max_weight)
-    if not isinstance(graph, Oracle):
-        if not isinstance(graph, list | tuple) or not all(isinstance(x, Piece) for x in graph):
-            raise ProblemError(
-                f"The family {recipe.family} returned a {type(graph).__name__}. Return an oracle, "
-                "from oracles.from_networkx, from_edges or from_functions."
-            )
-        pieces = [piece for piece in graph if piece.size]
-        d = max([recipe.d, *(piece.max_degree for piece in pieces)])
-        n, arcs = sum(x.size for x in pieces), sum(x.arcs for x in pieces)
-        facts = Facts(n, d, arcs // 2, 1, heaviest, heaviest.is_integer())
-        return Union(pieces, facts, "first", 0, ()), facts
-    own = graph.facts
-    if not graph.kinds & {Kind.NEIGHBOR, Kind.PAIR}:
-        return graph.backend, own
-    size = own.n**2 if by_pairs(graph.kinds) else own.n
-    if None in (own.max_degree, own.edge_count) and size <= IN_MEMORY:
-        own = graph.read().facts()
-    bound = None if own.max_degree is None else max(recipe.d, own.max_degree)
-    whole = heaviest.is_integer() and (own.integer_weights or own.max_weight is None)
-    weights = min(1, own.min_weight or 1), max(heaviest, own.max_weight or 1), whole
-    return graph.backend, Facts(own.n, bound, own.edge_count, *weights)
+    if isinstance(problem, Property) and claim.edits is not None:
+        member = not claim.edits if claim.member is None else claim.member
+        found = Truth(member, claim.edits, family.exact_edits)
+    elif isinstance(problem, Quantity) and claim.value is not None:
+        value = as_value(problem, claim.value, call_for(problem, recipe))
+        if isinstance(value, Curve):
+            found = Truth(value=Curve(value.starts, np.multiply(value.values, recipe.scale)))
+        else:
+            found = Truth(value=(value[0] * recipe.scale, value[1] * recipe.scale))
+    instance = certified(problem, recipe, claim.graph, lambda p: found)
+    if instance and family.exact_edits:
+        return attrs.evolve(instance, truth=attrs.evolve(truth_of(instance), exact=True))
+    return instance

@@ -13,6 +13,8 @@ from proptest.core.curves import Curve
 from proptest.core.distances import Distance
 from proptest.instances.pieces import Piece
 
+PLAIN_VERTICES = 2000
+
 
 @attrs.frozen(kw_only=True)
 class Spec:
@@ -130,7 +132,7 @@ class Family:
     """
 
     build: Callable[[Spec], Oracle | Certified | None]
-    max_vertices: int = attrs.field(default=2000, kw_only=True)
+    max_vertices: int = attrs.field(default=PLAIN_VERTICES, kw_only=True)
     exact_edits: bool = attrs.field(default=False, kw_only=True)
     uses_cap: bool = attrs.field(default=False, kw_only=True)
     proportional: bool = attrs.field(default=False, kw_only=True)

@@ -13,10 +13,10 @@ import numpy as np
 
 from oracles import outputs
 from oracles.adjacency import by_pairs
+from oracles.backends.arrays import ArrayBackend
 from oracles.oracle import Oracle
 from oracles.protocol import Backend, Facts, Kind
 from proptest import problems
-from proptest.core.curves import Curve
 from proptest.core.distances import Distance
 from proptest.core.frozen import freeze
 from proptest.core.parameters import Parameters
@@ -24,6 +24,7 @@ from proptest.core.problem import Problem, Property
 from proptest.core.result import printable
 from proptest.instances.layouts import Renumbered, Restated, Union, in_memory
 from proptest.instances.recipe import Recipe
+from proptest.instances.truth import Truth
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -43,21 +44,40 @@ class Instance:
         facts: The graph's `Facts`.
         options: The values of the problem's options for which the truth holds. Pass them to a run
             as ``**instance.options``.
-        member: For a property, whether the graph has it. Otherwise None.
-        edits: For a property, a lower bound on the edge changes needed. Otherwise None.
-        bracket: For a quantity that is no curve, ``(low, high)`` around every right value.
-            Otherwise None.
     """
 
     problem: Problem
     recipe: Recipe
     facts: Facts
     options: Mapping[str, Any] = attrs.field(converter=freeze)
-    member: bool | None = None
-    edits: int | None = None
-    bracket: tuple[float, float] | None = None
-    _curve: Curve | None = None
+    _truth: Truth
     _source: Backend = attrs.field(eq=False)
+    _words: str = ""
+
+    @property
+    def member(self) -> bool | None:
+        """For a property, whether the graph has it. Otherwise None."""
+        return self._truth.member
+
+    @property
+    def edits(self) -> int | None:
+        """For a property, a lower bound on the edge changes needed. Otherwise None."""
+        return self._truth.edits  # type: ignore[no-any-return]
+
+    @property
+    def exact_edits(self) -> bool:
+        """Whether `edits` is known to be the number itself."""
+        return self._truth.exact
+
+    @property
+    def bracket(self) -> tuple[float, float] | None:
+        """For a quantity that is no curve, ``(low, high)`` around every right value. Else None."""
+        return value if isinstance(value := self._truth.value, tuple) else None
+
+    @property
+    def description(self) -> str:
+        """A composition in words, or else the family's name."""
+        return self._words or self.recipe.family
 
     @property
     def n(self) -> int:
@@ -68,19 +88,23 @@ class Instance:
     def distance(self) -> float | None:
         """For a property, the lower bound on the distance that `edits` gives. Otherwise None."""
         measure = distance_of(self.problem, self.recipe)
-        return None if self.edits is None or not measure else measure.of(self.edits, self.facts)
+        if self.edits is None or not measure:
+            return None
+        return measure.of(self.edits, self.facts, self.options)
 
     @property
     def far(self) -> bool:
         """Whether it is certainly ε-far, for its recipe's ε."""
         measure = distance_of(self.problem, self.recipe)
-        return bool(measure and (self.edits or 0) >= measure.far_edits(self.recipe.eps, self.facts))
+        far = measure and measure.far_edits(self.recipe.eps, self.facts, self.options)
+        return bool(far and (self.edits or 0) >= far)
 
     @property
     def value(self) -> Any:
         """A quantity's value or `Curve`. It is None for a property, or a `bracket` with width."""
-        single = self.bracket and self.bracket[0] == self.bracket[1]
-        return self.bracket[0] if self.bracket and single else self._curve
+        if not (bracket := self.bracket):
+            return self._truth.value
+        return bracket[0] if bracket[0] == bracket[1] else None
 
     @property
     def implicit(self) -> bool:
@@ -146,7 +170,9 @@ def call_for(problem: Problem, recipe: Recipe) -> str:
 def distance_of(problem: Problem, recipe: Recipe) -> Distance | None:
     if not isinstance(problem, Property):
         return None
-    return Distance.named(recipe.distance) if recipe.distance else problem.distance
+    return (
+        Distance.named(recipe.distance, problem.distance) if recipe.distance else problem.distance
+    )
 
 
 def parameters(
@@ -156,6 +182,15 @@ def parameters(
     return Parameters(facts, recipe.eps, 0.05, distance_of(problem, recipe), options, True)
 
 
+def truth_of(instance: Instance) -> Truth:
+    return instance._truth
+
+
 def is_arithmetic(instance: Instance) -> bool:
     """Whether our own pieces answer its queries, and so no code of its family does."""
     return isinstance(instance._source, Union)
+
+
+def is_ours(instance: Instance) -> bool:
+    """Whether it was built from pieces or edges, and so needs no check of its answers."""
+    return isinstance(instance._source, Union | ArrayBackend)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from oracles.adjacency import Adjacency, offsets_of
-from oracles.protocol import positions
+from oracles.protocol import Floats, positions
 from proptest.problems import exact
 
 Edge = tuple[int, int] | tuple[int, int, float]
@@ -48,14 +48,23 @@ class Piece:
 
 
 class Gadget:
-    """A small graph to copy. A link (a, b, shift, weight) joins a to b, `shift` copies on."""
+    """A small graph to copy. A link (a, b, shift, weight) joins a to b, `shift` copies on.
+
+    The edges may also come as an array with a row (a, b, weight) for each.
+    """
 
     def __init__(
-        self, size: int, edges: Iterable[Edge], links: Sequence[tuple[int, int, int, float]] = ()
+        self,
+        size: int,
+        edges: Iterable[Edge] | Floats,
+        links: Sequence[tuple[int, int, int, float]] = (),
     ) -> None:
-        rows = [(e[0], e[1], 0, e[2] if len(e) > 2 else 1) for e in edges] + list(links)
-        a, b, shift = (np.array([row[k] for row in rows], np.int64) for k in range(3))
-        weights = np.array([row[3] for row in rows], float)
+        if not isinstance(edges, np.ndarray):
+            edges = np.array([(*edge, 1)[:3] for edge in edges], float).reshape(-1, 3)
+        weights = np.append(edges[:, 2], [link[3] for link in links])
+        linked = np.array([link[:3] for link in links], np.int64).reshape(-1, 3)
+        a, b = np.concatenate([edges[:, :2].astype(np.int64), linked[:, :2]]).T
+        shift = np.append(np.zeros(len(edges), np.int64), linked[:, 2])
         order = np.argsort(np.concatenate([a, b]), kind="stable")
         self.size, self.linked = size, bool(links)
         self.degrees = np.bincount(np.concatenate([a, b]), minlength=size)

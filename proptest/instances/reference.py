@@ -2,15 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import contextlib
+import functools
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
+import attrs
+
+from proptest.core import inputs
+from proptest.core.distances import Distance
+from proptest.core.errors import TooLarge
 from proptest.core.problem import Problem, Property
-from proptest.instances.expanding import expand, families_of
-from proptest.instances.instance import Instance
+from proptest.instances.affording import Affording
+from proptest.instances.certifying import options_for
+from proptest.instances.composing import composer_of
+from proptest.instances.composition import Composition, Part
+from proptest.instances.expanding import expand, own_families
+from proptest.instances.instance import Instance, distance_of
 from proptest.instances.recipe import Recipe
 
-_CASES = 3
+# Those on which a search goes furthest come first.
+_SPARSE = "expander", "tree", "grid", "cycle", "path", "star", "clique", "biclique", "edge", "point"
+_DENSE = "biclique", "clique", "half-full", "point"
+# The work for one call of the problem's functions, and the compositions to try for one case.
+_WORK, _TRIES = 5e4, 8
 
 
 def reference_cases(
@@ -23,19 +39,61 @@ def reference_cases(
     d: int = 4,
     max_weight: float = 1,
 ) -> dict[str, Instance]:
-    """At most three, by name. For a property the first is a member, which costs a tester most."""
-    levels = {" (member)": 0, " (far)": 1} if isinstance(problem, Property) else {"": 1}
-    common = {"eps": eps, "distance": distance and str(distance), "options": options or {}}
-    found = {}
-    for family in families_of(problem):
-        for side, level in levels.items():
-            recipe = Recipe(family=family, n=n, d=d, max_weight=max_weight, level=level, **common)  # type: ignore[arg-type]
-            instance = expand(problem, recipe)
-            if instance and (not side or (instance.far if level else instance.member)):
-                found[family + side] = instance
-            if len(found) == _CASES:
-                break
-        else:
-            continue
-        break
-    return dict(sorted(found.items(), key=lambda x: not x[1].member))
+    """At most three, by name: of the problem's first families, or else composed. For a property
+    they are two members, which cost a tester most, and a far instance."""
+    base = Recipe(family="", n=n, eps=eps, distance=distance, options=options or {})
+    base = attrs.evolve(
+        base, options=options_for(problem, base), d=d, max_weight=max_weight, variant=1
+    )
+    if not isinstance(problem, Property):
+        return _first(3, "", problem, base, lambda x: True)
+    members = _first(2, " (member)", problem, attrs.evolve(base, level=0), lambda x: x.member)
+    return members | _first(1, " (far)", problem, base, lambda x: x.far)
+
+
+def _first(
+    count: int, side: str, problem: Problem, base: Recipe, wanted: Callable[[Instance], object]
+) -> dict[str, Instance]:
+    found = (x for x in _candidates(problem, base) if x[1] and wanted(x[1]))
+    return {name + side: x for name, x in itertools.islice(found, count) if x}
+
+
+def _candidates(problem: Problem, base: Recipe) -> Iterator[tuple[str, Instance | None]]:
+    for family in own_families(problem):
+        with contextlib.suppress(TooLarge):
+            yield family, expand(problem, attrs.evolve(base, family=family))
+    if problem.random_family and composer_of(problem):
+        affording = _affording(
+            problem, attrs.evolve(base, n=1, eps=0.1, level=1, d=3, max_weight=1)
+        )
+        for composition in itertools.islice(_compositions(problem, base, affording), _TRIES):
+            yield str(composition), affording.instance(base, composition)
+
+
+_affording = functools.lru_cache(maxsize=8)(lambda problem, base: Affording(problem, base, _WORK))
+
+
+def _compositions(problem: Problem, base: Recipe, affording: Affording) -> Iterable[Composition]:
+    composer = composer_of(problem)
+    assert composer
+    dense, graph = distance_of(problem, base) is Distance.DENSE, inputs.is_graph(problem.input)
+    shapes = (_DENSE if dense else _SPARSE) if graph else composer.shapes
+    parts = [Part(x, style="mixed" * (graph and base.max_weight > 1)) for x in shapes]
+    if not isinstance(problem, Property):
+        return (Composition((x,)) for x in parts)
+    parts += [
+        attrs.evolve(x, size=size)
+        for size in (5, 3)
+        for x in parts
+        if x.shape not in composer.sizes
+    ]
+    members = [
+        x for x in parts if affording.holds(base, x, composer.sizes.get(x.shape, int(x.size or 12)))
+    ]
+    if not base.level:
+        return (Composition((x,)) for x in members)
+    small = [x for x in reversed(parts) if dense or not graph or x.size or x.shape == "point"]
+    faults = sorted(small, key=members.__contains__)
+    beside = (Composition((x, filler)) for filler in members[:1] for x in faults[:3])
+    noisy = (Composition((x,), glue) for x in members[:1] for glue in composer.noises)
+    return itertools.chain(beside, noisy, (Composition((x,)) for x in faults))

@@ -1,6 +1,7 @@
 """An audit accuses a sound algorithm with probability at most 10^-6, so each such test does."""
 
 import json
+import re
 import time
 
 import attrs
@@ -113,11 +114,15 @@ def test_each_power_and_reach_is_that_of_runs_that_were_made():
     assert sum(x.runs for x in audit.reach) == audit.runs
     assert {x.largest_n for x in audit.reach} <= {n for n, _, _ in seen}
     assert {x.smallest_eps for x in audit.reach} <= {eps for _, eps, _ in seen}
-    assert next(x.largest_n for x in audit.reach if x.family == "random") <= 64
+    assert "composed" in {x.family for x in audit.reach}
     for check in audit.checks[-2:]:
         rate = next(x for x in audit.rates if x.check == check.name)
         assert f"{rate.runs:,} runs on {rate.instance}" in check.note
-        assert rate.detectable <= float(check.note.split()[-1][:-1]) < 1.1 * rate.detectable
+        assert (
+            rate.detectable
+            <= float(re.search(r"([\d.]+)% of", check.note)[1]) / 100
+            < 1.1 * rate.detectable
+        )
 
 
 def test_a_report_is_saved_as_its_suffix_says(tmp_path):

@@ -1,0 +1,41 @@
+"""What each step of an audit is taken to cost, in units of about a microsecond."""
+
+from __future__ import annotations
+
+from oracles.protocol import Kind
+from proptest.core.ledger import rounds_up_to
+from proptest.core.meter import Meter
+
+PER_SECOND = 1e6
+PER_RUN = 300
+PER_DRAW = 150  # Setting the dials.
+PER_CASE = 1600  # Building an instance,
+PER_ENTRY = 0.12  # and laying out each vertex and arc.
+PER_CURVE_STEP = 25  # Making a curve and judging it, for each of its steps.
+PER_RECORDED_QUERY = 12
+PER_NUMBER = 0.02  # Of a random sample.
+
+# A scalar round, a narrow one, a wide one and a query: in arrays, and on an implicit graph.
+IN_ARRAYS = 1.0, 7, 80, 0.3
+IMPLICIT = 4.0, 24, 150, 0.4
+_NARROW = 32  # Rounds up to this size are served by plain Python, and wider ones by NumPy.
+_LISTED = Kind.DEGREE, Kind.NEIGHBOR, Kind.WEIGHTED_NEIGHBOR, Kind.PAIR
+_PER_UNLISTED_SCALAR = 15  # Other kinds go through NumPy even one at a time.
+_PER_PAIR_ROUND = 150  # Pairs are looked up by bisection, or in two pieces.
+_PER_STEPPED_QUERY, _PER_EXACT_QUERY = 4.0, 1.0
+
+
+def of_run(meter: Meter, costs: tuple[float, ...]) -> float:
+    """So far, with `costs` as IN_ARRAYS or IMPLICIT."""
+    ledger = meter.ledger()
+    scalar, few = rounds_up_to(ledger, 1), rounds_up_to(ledger, _NARROW)
+    counts = scalar, few - scalar, ledger.rounds - few, ledger.total
+    unlisted = ledger.total - sum(ledger.by_kind.get(x, 0) for x in _LISTED)
+    return (
+        PER_RUN
+        + sum(count * cost for count, cost in zip(counts, costs, strict=True))
+        + _PER_UNLISTED_SCALAR * costs[0] * min(scalar, unlisted)
+        + _PER_PAIR_ROUND * (ledger.rounds - scalar) * (Kind.PAIR in ledger.by_kind)
+        + _PER_STEPPED_QUERY * meter.stepped
+        + _PER_EXACT_QUERY * ledger.by_phase.get("exact", 0)
+    )

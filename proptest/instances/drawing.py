@@ -1,0 +1,147 @@
+"""Draws compositions, and finds those near one: for a search to climb, or for shrinking."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import random
+from collections.abc import Callable, Iterator
+
+import attrs
+
+from proptest.core import inputs
+from proptest.core.distances import Distance
+from proptest.core.problem import Problem, Property
+from proptest.instances import graph_parts, small_graphs
+from proptest.instances.composing import composer_of
+from proptest.instances.composition import Composition, Part
+from proptest.instances.instance import distance_of
+from proptest.instances.recipe import Recipe
+
+_PATTERNED, _DENSE = ("graph", "blow-up"), ("point", "half-full", *graph_parts.TWINNED)
+# A part is sorted by a copy of about this size, and drawn this often before any will do.
+_SORTED_AT, _TRIES = 12, 8
+
+
+class Drawer:
+    """For the setting in `recipe`. `holds` says whether a part alone, of some size, is a member.
+
+    Choices are even, and sizes and shares even on a logarithmic scale.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        recipe: Recipe,
+        rng: random.Random,
+        holds: Callable[[Part, int], bool],
+        weighted: bool,
+    ) -> None:
+        composer = composer_of(problem)
+        assert composer
+        self._recipe, self._rng, self._holds, self._composer = recipe, rng, holds, composer
+        self._tested, self._directed = isinstance(problem, Property), problem.input.directed
+        self._graph = inputs.is_graph(problem.input)
+        self._dense = self._graph and distance_of(problem, recipe) is Distance.DENSE
+        self._shapes = _DENSE if self._dense else tuple(composer.shapes)
+        self._styles = composer.styles if weighted or problem.input is not inputs.GRAPH else ("",)
+
+    def fresh(self) -> Composition:
+        """Faults beside a member, for a far instance, and members alone for a member."""
+        rng, far = self._rng, self._tested and self._recipe.level != 0
+        glue = rng.choice(["", rng.choice(self._composer.glues)])
+        count = rng.choice((2, 2, 2, 3) if far and glue not in self._composer.noises else (1, 2, 2))
+        wanted = rng.choice((True, True, True, None)) if far else True
+        parts = [self._shared(self._part(wanted)) for _ in range(count - 1)]
+        if parts and far and glue not in self._composer.noises:
+            parts[0] = self._part(rng.choice((False, False, None)))
+        elif parts and not self._tested and rng.random() < 0.5:
+            parts[0] = attrs.evolve(parts[0], share=None)
+        return Composition((*parts, self._part(wanted)), glue)
+
+    def varied(self, found: Composition) -> Composition:
+        rng, parts = self._rng, found.parts
+        part, fresh = parts[at := rng.randrange(len(parts))], self._part(None)
+        factor = 2 ** rng.gauss(0, rng.choice((0.2, 1)))
+        moves = [
+            found.with_part(at, shape=fresh.shape, edges=fresh.edges, size=fresh.size),
+            attrs.evolve(found, glue=rng.choice(["", rng.choice(self._composer.glues)])),
+            attrs.evolve(found, parts=(parts[:at] + parts[at + 1 :] or parts)),
+            attrs.evolve(found, parts=(*parts[:at][:2], self._shared(fresh), *parts[at:][-1:])),
+            found.with_part(at, style=fresh.style),
+        ]
+        if part.edges:
+            ends = range(max(map(max, part.edges)) + 1)
+            pair = (
+                rng.choices(ends, k=2)
+                if self._directed or len(ends) < 2
+                else sorted(rng.sample(ends, 2))
+            )
+            moves += [found.with_part(at, edges=tuple(sorted({*part.edges} ^ {(*pair,)})))] * 2
+        if part.shape != "graph" and part.shape not in self._composer.sizes:
+            moves.append(found.with_part(at, size=self._size()))
+            if not (fresh.edges or part.edges or fresh.shape == "graph"):
+                moves += [found.with_part(at, shape=fresh.shape)] * 2
+            if isinstance(part.size, int):
+                size = (math.ceil if factor > 1 else math.floor)(part.size * factor)
+                moves += [found.with_part(at, size=max(1, size))] * 5
+        if at < len(parts) - 1 and not (at == 0 and self._tested and self._recipe.level):
+            share = min(0.99, part.share * factor) if part.share else self._shared(part).share
+            moves += [found.with_part(at, share=share)] * 4
+        return rng.choice([x for x in moves if x != found] or moves)
+
+    def _part(self, member: bool | None) -> Part:
+        """A member or a fault, if a few draws give one."""
+        for _ in range(_TRIES):
+            part = self._any_part()
+            size = self._composer.sizes.get(part.shape, part.size)
+            size = size if isinstance(size, int) else _SORTED_AT
+            size = size if size <= _SORTED_AT // 2 else _SORTED_AT + size % 2
+            if member is None or not self._tested or self._holds(part, size) == member:
+                break
+        return part
+
+    def _any_part(self) -> Part:
+        rng = self._rng
+        shape = rng.choice([*self._shapes, *(["graph"] * (self._graph and not self._dense))])
+        style = rng.choice(["", rng.choice(self._styles)])
+        if not (self._graph and shape in _PATTERNED):
+            return Part(shape, None if shape in self._composer.sizes else self._size(), style)
+        k = rng.randint(2 if self._directed else 3, small_graphs.largest(self._directed) - 1)
+        edges = rng.choice(small_graphs.every(k, self._directed)[1:])
+        return Part(shape, k if shape == "graph" else self._size(), style, edges)
+
+    def _size(self) -> int | str | None:
+        """One piece, a power of n, the cap, or a number from 2 to well past any sound cap."""
+        rng, recipe = self._rng, self._recipe
+        power = f"n^{rng.uniform(0.6 if self._dense else 0.2, 0.95):.2f}"
+        if self._dense:
+            return rng.choice((None, None, power))
+        small, large = (round(2 * (x / 2) ** rng.random()) for x in (2 * recipe.d, 16 / recipe.eps))
+        return rng.choice((None, None, power, "cap", small, small, large, large))
+
+    def _shared(self, part: Part) -> Part:
+        """About half, about ε, or as little as one copy."""
+        rng, recipe = self._rng, self._recipe
+        rare = [recipe.eps * 4 ** rng.uniform(-1, 1), recipe.n ** -rng.random()]
+        return attrs.evolve(part, share=min(0.99, rng.choice([rng.uniform(0.1, 0.99), 0.5, *rare])))
+
+
+def simpler(problem: Problem, found: Composition) -> Iterator[Composition]:
+    """Without the glue or a part, with a plainer part, or with a smaller one."""
+    composer, parts = composer_of(problem), found.parts
+    assert composer
+    if found.glue:
+        yield attrs.evolve(found, glue="")
+    for at in range(len(parts)) if parts[1:] else ():
+        yield attrs.evolve(found, parts=parts[:at] + parts[at + 1 :])
+    for at, part in enumerate(parts):
+        for shape in itertools.islice(itertools.takewhile(part.shape.__ne__, composer.shapes), 4):
+            size = None if shape in composer.sizes else part.size
+            yield found.with_part(at, shape=shape, size=size, edges=())
+        if part.style:
+            yield found.with_part(at, style="")
+        if isinstance(part.size, int) and part.size > 2 and part.shape != "graph":
+            yield from (found.with_part(at, size=x) for x in (part.size // 2, part.size - 1))
+        for k in range(len(part.edges)):
+            yield found.with_part(at, edges=part.edges[:k] + part.edges[k + 1 :])

@@ -1,0 +1,177 @@
+"""Lifts the truth of small parts to a composition of any size, by a problem's traits.
+
+A repair of the whole leaves a member, and by heredity a member on each part's vertices. So the
+parts' edits add up to a lower bound, under any glue that adds edges only between parts. If unions
+of members are members too, the parts can be repaired one by one, and the bound is exact.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+import itertools
+import math
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from proptest.core.curves import Curve, common_starts
+from proptest.core.errors import ProblemError, TooLarge
+from proptest.core.parameters import Parameters
+from proptest.core.problem import Problem, Property, Quantity
+from proptest.instances import allowance, graph_parts, small_graphs, truth
+from proptest.instances.composition import Edges, Run
+from proptest.instances.family import Spec
+from proptest.instances.truth import Truth
+
+# Truths and answers are sums of floats, so the last digits prove nothing.
+ROUNDING = 1e-9
+# A part of twins with more vertices than this is not read: its edits follow from a sample of it.
+_READ_TWINS = 64
+
+_checked: weakref.WeakKeyDictionary[Problem, set[str]] = weakref.WeakKeyDictionary()
+
+
+def stated(problem: Problem) -> list[str]:
+    names = "hereditary", "unions", "additive", "averaged"
+    return [name for name in names if problem.relabel and getattr(problem, name, False)]
+
+
+def lifted(
+    problem: Problem,
+    runs: Sequence[Run],
+    glue: str,
+    spec: Spec,
+    p: Parameters,
+    alone: Callable[[Run], Truth],
+) -> Truth | None:
+    """None where the traits do not settle it. `alone` solves one copy of a part."""
+    traits, inside = stated(problem), glue.startswith("with random") or glue == "in a ring"
+    if not traits or inside or (glue and "hereditary" not in traits):
+        return None
+    _check(problem, spec, p)
+    if isinstance(problem, Quantity):
+        return _summed(problem, [(x.count, x.size, alone(x)) for x in runs])
+    assert isinstance(problem, Property)
+
+    def best(run: Run) -> Truth:
+        sampled = _sampled(problem, run, spec, p)
+        if sampled and (run.size > _READ_TWINS or not problem.edits):
+            return sampled
+        return max(filter(None, [alone(run), sampled]), key=lambda x: x.edits)
+
+    parts = list(map(best, runs))
+    apart = problem.unions and not glue
+    if all(x.member for x in parts):
+        return Truth(True, 0, exact=True, lifted=True) if apart else None
+    edits = sum(run.count * x.edits for run, x in zip(runs, parts, strict=True))
+    exact = apart and not problem.relaxed and all(x.exact for x in parts)
+    return Truth(False, edits, exact, lifted=True) if problem.hereditary and edits else None
+
+
+def _sampled(problem: Property, run: Run, spec: Spec, p: Parameters) -> Truth | None:
+    """Choose k of the s twins of each class at random. They always induce the same small graph,
+    which any repair must mend with e edits. A pair is chosen with probability at most q, so a
+    repair has at least e/q edits."""
+    plain = problem.hereditary and problem.reads != "weights" and not p.directed
+    if not plain or run.shape not in graph_parts.TWINNED or run.size <= truth.brute_size(False):
+        return None
+    pattern, sizes = graph_parts.twins(run, spec)
+    turns = (a for j in range(7) for a, size in enumerate(sizes) if j < size)
+    chosen = list(itertools.islice(turns, max(len(sizes), truth.brute_size(False))))
+    pairs = list(itertools.combinations(range(len(chosen)), 2))
+    edges = tuple((u, v) for u, v in pairs if pattern[chosen[u], chosen[v]])
+    found = truth.solved(problem, *truth.small(len(chosen), edges, p), f"the graph {edges}")
+    chance = max(
+        Fraction(chosen.count(a), sizes[a]) * Fraction(chosen.count(b) - same, sizes[b] - same)
+        for a, b, same in ((chosen[u], chosen[v], chosen[u] == chosen[v]) for u, v in pairs)
+    )
+    if found.member:  # That says nothing of the whole part, which is read if it can be.
+        return Truth(None, 0) if run.size**2 > graph_parts.WRITTEN_OUT else None
+    return Truth(False, math.ceil(found.edits / chance))
+
+
+def _summed(problem: Quantity, parts: Sequence[tuple[int, int, Truth]]) -> Truth:
+    """From each part's count, size and truth."""
+    n = sum(count * size for count, size, _ in parts)
+    weights = [count if problem.additive else count * size / n for count, size, _ in parts]
+    values: list[Any] = [x.value for _, _, x in parts]
+    if not problem.curve:
+        low, high = np.dot(weights, values).tolist()
+        return Truth(value=(low, high), lifted=True)
+    starts = common_starts(values)
+    rows = [np.array(x.values)[np.searchsorted(x.starts, starts, "right") - 1] for x in values]
+    return Truth(value=Curve(starts, np.dot(weights, rows)), lifted=True)
+
+
+def disagreement(value: Any, claimed: tuple[float, float] | Curve) -> str:
+    """How what `exact` gave differs from a claim, if it does."""
+    if isinstance(claimed, Curve):
+        for k in common_starts([claimed, value]):
+            if not math.isclose(value(k), claimed(k), rel_tol=ROUNDING):
+                return f"`exact` gives {value(k):.15g} at k = {k}, not {claimed(k):.15g}"
+        return ""
+    low, high = claimed
+    if low * (1 - ROUNDING) <= value <= high * (1 + ROUNDING):
+        return ""
+    claim = f"{low:.15g}" if math.isclose(low, high) else f"from {low:.15g} to {high:.15g}"
+    return f"`exact` gives {value:.15g} where {claim} was certified"
+
+
+def false_trait(problem: Problem, trait: str, evidence: str) -> ProblemError:
+    return ProblemError(
+        f"The problem {problem.name} has {trait}=True, but {evidence}. Take that trait away, or "
+        "mend the problem's functions."
+    )
+
+
+def _check(problem: Problem, spec: Spec, p: Parameters) -> None:
+    """Once for each setting of the options."""
+    if (key := repr(spec.options)) not in (done := _checked.setdefault(problem, set())):
+        outer = allowance.current()  # Its work is not counted, since a later audit skips it.
+        with allowance.within(outer and copy.copy(outer)), contextlib.suppress(TooLarge):
+            for trait, evidence in _refutations(problem, truth.about(p, max_degree=8)):
+                raise false_trait(problem, trait, evidence)
+        done.add(key)
+
+
+def _refutations(problem: Problem, p: Parameters) -> Iterator[tuple[str, str]]:
+    """Deletes each vertex of each graph of up to 5 vertices, and joins each two of up to 4."""
+    one_way, traits = p.directed, stated(problem)
+    sizes = range(1, 3 if one_way else 5)
+
+    def asked(callback: str, k: int, edges: Edges) -> Any:
+        name, (graph, own) = said(k, edges), truth.small(k, edges, p)
+        if problem.promise and not allowance.ask(problem, "promise", name, graph, own):
+            return None
+        if callback == "truth":
+            return truth.solved(problem, graph, own, name)
+        found = allowance.ask(problem, callback, name, graph, own)
+        return bool(found) if callback == "holds" else found
+
+    def said(k: int, edges: Edges) -> str:
+        return f"the graph on {k} vertices with the edges {list(edges)}"
+
+    graphs = [(k, x) for k in (*sizes, sizes.stop) for x in small_graphs.every(k, one_way)]
+    if isinstance(problem, Quantity):
+        known = [(k, x, t) for k, x in graphs if k in sizes and (t := asked("truth", k, x))]
+    else:
+        known = [(k, x, True) for k, x in graphs if asked("holds", k, x)]
+    for k, edges, _ in known if "hereditary" in traits else ():
+        for gone in range(k if k > 1 else 0):
+            rest = tuple((u - (u > gone), v - (v > gone)) for u, v in edges if gone not in (u, v))
+            if asked("holds", k - 1, rest) is False:
+                yield "hereditary", f"`holds` is true of {said(k, edges)}, and false without {gone}"
+    joined = [x for x in known if x[0] in sizes and traits != ["hereditary"]]
+    for (k, a, first), (j, b, second) in itertools.combinations_with_replacement(joined, 2):
+        both = k + j, a + tuple((u + k, v + k) for u, v in b)
+        where = f"{said(*both)}, whose parts are its first {k} vertices and the rest"
+        if isinstance(problem, Property) and asked("holds", *both) is False:
+            yield "unions", f"`holds` is false of {where}"
+        elif isinstance(problem, Quantity) and (value := asked("exact", *both)) is not None:
+            claim = _summed(problem, [(1, k, first), (1, j, second)]).value
+            if claim and (fault := disagreement(value, claim)):
+                yield traits[0], f"{fault.replace('was certified', 'would follow')}, on {where}"

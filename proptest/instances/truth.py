@@ -1,0 +1,127 @@
+"""What a problem's own functions say of an input that is read whole."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from oracles.adjacency import Adjacency, offsets_of
+from proptest.core.curves import Curve
+from proptest.core.distances import Distance
+from proptest.core.errors import ProblemError
+from proptest.core.parameters import Parameters, facts_of
+from proptest.core.problem import Problem, Property, Quantity
+from proptest.instances import small_graphs
+from proptest.instances.allowance import ask
+from proptest.instances.composition import Edges
+
+
+@attrs.frozen
+class Truth:
+    """`edits` is a lower bound unless it is `exact`. A truth that is `lifted` rests on traits."""
+
+    member: bool | None = None
+    edits: Any = None
+    exact: bool = False
+    value: tuple[float, float] | Curve | None = None
+    lifted: bool = False
+
+
+def as_value(problem: Quantity, value: Any, name: str) -> tuple[float, float] | Curve:
+    if problem.curve != isinstance(value, Curve):
+        raise ProblemError(
+            f"The problem {problem.name} has curve={problem.curve}, but its truth is {value!r:.60} "
+            f"on {name}. Give a Curve exactly when it has curve=True."
+        )
+    if isinstance(value, Curve):
+        return value
+    try:
+        low, high = map(float, value if isinstance(value, tuple) else (value, value))
+    except (TypeError, ValueError):
+        low = high = np.nan
+    if not -np.inf < low <= high < np.inf:
+        raise ProblemError(
+            f"The truth of the problem {problem.name} is {value!r:.60} on {name}. Make it a finite "
+            "number, or give the problem a promise that leaves such inputs out."
+        )
+    return low, high
+
+
+def solved(problem: Problem, graph: Any, p: Parameters, name: str) -> Truth:
+    if isinstance(problem, Quantity):
+        value = ask(problem, "bracket" if problem.bracket else "exact", name, graph, p)
+        return Truth(value=as_value(problem, value, name))
+    assert isinstance(problem, Property)
+    if ask(problem, "holds", name, graph, p):
+        return Truth(True, 0, exact=True)
+    if not problem.edits:
+        parts = collections.Counter(_blocks(graph))
+        edits = sum(count * _fewest(problem, *x, p, name) for x, count in parts.items())
+        return Truth(False, max(1, edits), exact=graph.n <= brute_size(p.directed))
+    edits = np.asarray(ask(problem, "edits", name, graph, p)).item()
+    if _improvable(problem, graph):
+        return Truth(False, _fewest(problem, graph.n, _edges(graph), p, name), exact=True)
+    return Truth(False, edits, problem.exact_edits)
+
+
+def brute_size(directed: bool) -> int:
+    return small_graphs.largest(directed) - 1
+
+
+def _improvable(problem: Property, graph: Any) -> bool:
+    """Whether brute force may replace a lower bound: `holds` must be meant for every neighbour."""
+    plain = not (problem.exact_edits or problem.relaxed or problem.promise) and problem.relabel
+    listed = isinstance(graph, Adjacency) and problem.reads == "lists"
+    return problem.hereditary and plain and listed and graph.n <= brute_size(graph.directed)
+
+
+def _edges(graph: Adjacency) -> Edges:
+    u, v, _ = graph.edges()
+    return tuple(zip(u.tolist(), v.tolist(), strict=True))
+
+
+def _blocks(graph: Adjacency) -> Iterator[tuple[int, Edges]]:
+    """Disjoint small induced subgraphs, each grown from the largest degree that is left."""
+    size, directed = brute_size(graph.directed), graph.directed
+    if graph.n <= size:
+        yield graph.n, _edges(graph)
+        return
+    free = set(range(graph.n))
+    for start in np.argsort(-graph.degrees, kind="stable").tolist():
+        block = [start] if start in free else []
+        for v in block:
+            block += [w for w in graph.neighbors(v) if w in free and w not in block]
+            del block[size:]
+        free.difference_update(block)
+        place = {v: k for k, v in enumerate(block)}
+        arcs = ((place[v], place[w]) for v in block for w in graph.neighbors(v) if w in place)
+        if block:
+            yield len(block), tuple(sorted((u, v) for u, v in arcs if directed or u < v))
+
+
+def small(k: int, edges: Edges, p: Parameters) -> tuple[Adjacency, Parameters]:
+    """A graph with weights of 1, and its `p`, which keeps the degree bound where it can."""
+    arcs = sorted({*edges, *(() if p.directed else ((v, u) for u, v in edges))})
+    u, v = np.array(arcs, np.int64).reshape(-1, 2).T
+    graph = Adjacency(offsets_of(np.bincount(u, minlength=k)), v, np.ones(len(v)), p.directed)
+    most = int(np.maximum(graph.degrees, np.bincount(v, minlength=k)).max(initial=p.d))
+    return graph, about(p, n=k, edge_count=len(edges), max_degree=most)
+
+
+def about(p: Parameters, **facts: Any) -> Parameters:
+    return attrs.evolve(p, facts=attrs.evolve(facts_of(p), **facts))
+
+
+def _fewest(problem: Property, k: int, edges: Edges, p: Parameters, name: str) -> int:
+    """The edits of a small graph: the distance of the nearest one that `holds`. If none on so many
+    vertices does, then by heredity no larger one does, and any number is a lower bound."""
+    for edits, other in small_graphs.by_distance(k, edges, p.directed):
+        graph, own = small(k, other, p)
+        legal = own.d == p.d or p.distance is not Distance.BOUNDED_DEGREE
+        if legal and ask(problem, "holds", f"the graph {other}, near a part of {name}", graph, own):
+            return edits
+    return k * k
