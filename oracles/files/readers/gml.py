@@ -10,9 +10,11 @@ from oracles.files.readers.records import Records
 from oracles.files.source import Source, shown
 from oracles.oracle import Oracle
 
-_TOKEN = re.compile(r'"[^"]*"?|#.*|[\[\]]|[^\s\[\]"]+|\n')
+# A node or an edge of plain numbers is one token, since most of a large file is those.
+_PLAIN = r"(?P<kind>node|edge)\s*\[(?P<plain>(?:\s*+[a-z]++\s++[-\d.]++(?=[\s\]]))*+\s*+)\]"
+_TOKEN = re.compile(_PLAIN + r'|"[^"]*"?|#.*|[\[\]]|[^\s\[\]"]+|\n')
 _ENTITY = re.compile(r"&(\w{1,32};|#[xX]?[0-9a-fA-F]{1,8};)")
-_BYTES_A_CHARACTER = 40
+_BYTES_A_CHARACTER = 25
 
 
 def read_gml(source: Source) -> Oracle:
@@ -26,12 +28,17 @@ def read_gml(source: Source) -> Oracle:
         line += token.count("\n")
         if token[0] in "\n#":
             continue
-        if token == "]" and key is None and path:
+        if match["kind"] and key is None:
+            words, first = match["plain"].split(), line - token.count("\n")
+            if path == ["graph"]:
+                add = found.node if match["kind"] == "node" else found.edge
+                add(first, dict(zip(words[::2], words[1::2], strict=True)))
+        elif token == "]" and key is None and path:
             if (kind := path.pop()) in ("node", "edge") and path == ["graph"]:
                 (found.node if kind == "node" else found.edge)(start, fields)
         elif key is None and (token[0].isalpha() or token[0] == "_"):
             key = token
-        elif key is None or token == "]" or (token[0] == '"' and token.count('"') < 2):
+        elif key is None or token[-1] == "]" or (token[0] == '"' and token.count('"') < 2):
             raise source.error(line, f"{shown(token)} is out of place in GML. Mend it.")
         elif token == "[":
             path.append(key.lower())

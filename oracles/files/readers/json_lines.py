@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from oracles.files import vertices
@@ -70,6 +70,10 @@ def text(value: Any) -> str:
     return str(value) if kind in (str, int, float) else json.dumps(value, ensure_ascii=False)
 
 
+def texts(values: Sequence[Any]) -> list[str]:
+    return list(map(str if {int, str}.issuperset(map(type, values)) else text, values))
+
+
 def read_json_lines(source: Source) -> Oracle:
     def items() -> Iterator[Line]:
         for line, found in source.lines():
@@ -119,21 +123,19 @@ class _Reader:
         self.arcs = Arcs.of(source, two_modes(source, self._keys[:2]))
 
     def add(self, lines: list[int], items: list[Item]) -> None:
-        source, rows = self._source, []
-        columns = [column(items, key) for key in self._keys]
-        for line, item, *cells in zip(lines, items, *columns, strict=True):
-            if any(x is None or x == "" for x in cells[:2]):
-                source.lacks_end(line, f"found {shown(text(item))}")
-            elif list in map(type, cells):
-                raise source.error(line, "an end is a list. Give each edge an object of its own.")
-            else:
-                rows.append((line, *cells))
+        source, columns = self._source, [lines, *(column(items, key) for key in self._keys)]
+        if any(None in ends or "" in ends for ends in columns[1:3]):
+            whole = [None not in x and "" not in x for x in zip(*columns[1:3], strict=True)]
+            at = whole.index(False)
+            source.lacks_end(lines[at], f"found {shown(text(items[at]))}", count=whole.count(False))
+            columns = [list(itertools.compress(x, whole)) for x in columns]
+        lines, u, v, *weights = columns
+        if list in map(type, u + v):
+            raise source.error(None, "an end is a list. Give each edge an object of its own.")
+        bare = [lines[x.index(None)] for x in weights if None in x]
         later = named_weight(list(set().union(*items).difference(self._known)))
-        bare = [x[0] for x in rows if x[3:] == (None,)]
-        if bare or (later and not self._keys[2:] and source.options.columns is None):
+        if bare or (later and not weights and source.options.columns is None):
             line, doubt = next(iter(bare), None), "an edge has no weight, but others do"
             raise source.unsettled(line, doubt, self._unweighted, mend="Fill it in")
-        if rows:
-            u, v, *weights = ([text(x[k]) for x in rows] for k in range(1, len(self._keys) + 1))
-            numbers = [x[0] for x in rows]
-            self.arcs.add_texts(u, v, *(self._decimals.read_all(x, numbers) for x in weights))
+        numbers = (self._decimals.read_all(list(map(str, x)), lines) for x in weights)
+        self.arcs.add_texts(texts(u), texts(v), *numbers)

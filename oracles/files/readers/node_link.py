@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from oracles.files.readers.json_lines import Item, column, flat, parsed, read_items, text
+from oracles.files.readers.json_lines import Item, column, flat, parsed, read_items, text, texts
 from oracles.files.readers.records import Records
 from oracles.files.source import Source
 from oracles.files.tables.columns import named_columns
@@ -37,8 +37,8 @@ def read_node_link(source: Source) -> Oracle:
     found.graphs, found.directed = 1, x if isinstance(x := graph.get("directed"), bool) else None
     for fields in _identified(nodes, u + v):
         found.node(None, fields)
-    texts = {k: (x if x is None else text(x) for x in values) for k, values in columns.items()}
-    found.edges(found.numbers(map(text, u)), found.numbers(map(text, v)), texts)
+    written = {k: (x if x is None else str(x) for x in values) for k, values in columns.items()}
+    found.edges(found.numbers(texts(u)), found.numbers(texts(v)), written)
     return found.oracle()
 
 
@@ -53,9 +53,10 @@ def _graph(document: Any) -> Any:
 
 def _columns(source: Source, links: list[Any]) -> dict[str, list[Any]]:
     """The links' ends and attributes, with None where one is missing."""
-    if not all(isinstance(x, dict) or (isinstance(x, list) and len(x) in (2, 3)) for x in links):
+    kinds = set(map(type, links))
+    if kinds - {dict, list} or {len(x) for x in links if type(x) is list} - {2, 3}:
         raise source.error(None, "a link in its JSON has no source and target. Mend it.")
-    if not any(isinstance(x, dict) for x in links):
+    if dict not in kinds:
         found = {
             key: [x[k] if k < len(x) else None for x in links] for k, key in enumerate(_FIELDS)
         }
@@ -86,7 +87,7 @@ def _whole(source: Source, columns: dict[str, list[Any]]) -> dict[str, list[Any]
 def _identified(nodes: list[Item], ends: list[Any]) -> list[dict[str, str]]:
     """Links name nodes by id, or in D3's older form by their place in the list."""
     key = next((x for x in ("id", "key", "name") if all(x in node for node in nodes)), None)
-    by_place = all(type(x) is int for x in ends) and (
+    by_place = {int}.issuperset(map(type, ends)) and (
         key is None or all(type(node[key]) is not int for node in nodes)
     )
     if key and by_place and key != "name":  # Ids such as "7" may be meant by the number 7.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -47,9 +47,10 @@ class Records:
     def __len__(self) -> int:
         return len(self._lines)
 
-    def numbers(self, ids: Iterable[str]) -> NDArray[np.int32]:
-        known = self._ids
-        return np.array([known.setdefault(x, len(known)) for x in ids], np.int32)
+    def numbers(self, ids: Collection[str]) -> NDArray[np.int32]:
+        for name in dict.fromkeys(ids):
+            self._ids.setdefault(name, len(self._ids))
+        return np.fromiter(map(self._ids.__getitem__, ids), np.int32, len(ids))
 
     def node(self, line: int | None, fields: Fields) -> None:
         known = self._ids
