@@ -25,7 +25,7 @@ _ASIDE = re.compile(r"(?i)node|vert(ex|ices)|label|feat|attr|coord|target|commun
 _EDGES = re.compile(
     r"(?i:(?<![a-z])(edge|link|relationship)s?(list)?(?![a-z]))|^out\.|\.e$|_A\.txt$"
 )
-_VERTICES = re.compile(r"(?i)(?<![a-z])(nodes?|vert(ex|ices))(list)?(?![a-z])|\.v$")
+VERTICES = re.compile(r"(?i)(?<![a-z])(nodes?|vert(ex|ices))(list)?(?![a-z])|\.v$")
 _PART = re.compile(r"(^|/)(part[-._]?(\d|[mr]-)|\d+\.part\b|\d{6}_\d)[^/]*$|(^|/)[^/=]+=[^/]*/")
 _WORKBOOK = r"(?i)\.xls[xm]?"
 _SMALL_WORDS = re.compile(r"(?i)(?<!\S)(the|of|and|is|are|this|from|for|in|with|by|was|each)(?=\s)")
@@ -95,7 +95,7 @@ def _likely(holder: Packed, names: list[str]) -> list[str]:
         return names
     # All the Parquet files in a folder are one table, whatever their names.
     if holder.path.is_dir() and (found := [x for x in names if x.endswith(".parquet")]):
-        return [x for x in found if not _VERTICES.search(x)] or found
+        return [x for x in found if not VERTICES.search(x)] or found
     raise _several(holder, names)
 
 
@@ -125,16 +125,17 @@ def _several(holder: Packed, names: list[str]) -> Unsettled:
 
 
 def _vertex_table(edges: str, others: list[str]) -> str | None:
-    """The one named as the edges are, or the only one where no other edges could own it."""
+    """The one named as the edges are, or the only table where no other edges could own it."""
 
     def stem(name: str, words: re.Pattern[str]) -> str:
         return words.sub("", _short(name)).partition(".")[0].strip("-_ ")
 
     near = [x for x in others if PurePosixPath(x).parent == PurePosixPath(edges).parent]
     near = [x for x in near if not _NO_GRAPH.search(x)]
-    tables = [x for x in near if _VERTICES.search(_short(x))]
-    if twins := [x for x in tables if stem(x, _VERTICES) == stem(edges, _EDGES)]:
+    tables = [x for x in near if VERTICES.search(_short(x))]
+    if twins := [x for x in tables if stem(x, VERTICES) == stem(edges, _EDGES)]:
         return twins[0]
-    tables = [x for x in tables if not _ASIDE.search(stem(x, _VERTICES))]
+    tables = [x for x in tables if not _ASIDE.search(stem(x, VERTICES))]
+    tables = tables or [x for x in near if re.search(r"\.[ct]sv\b", x) and not _PART.search(x)]
     rivals = any(_EDGES.search(_short(x)) for x in near)
     return tables[0] if len(tables) == 1 and not rivals else None

@@ -11,17 +11,20 @@ import attrs
 from oracles.errors import FormatError
 from oracles.files.numbers import looks_numeric
 from oracles.files.source import Source, shown
-from oracles.files.tables.columns import is_end, is_time, listed, named_columns
+from oracles.files.tables.columns import is_end, is_time, listed, named_columns, named_weight
 from oracles.files.tables.layout import named_table
 from oracles.files.unpacking import Packed
+from oracles.files.weighing import Reading
 
+_PART = re.compile(r"part\b|data_\d|\d{6}_\d")
 _BOOKKEEPING = re.compile(r"(?i)part(ition)?|bucket|shard|batch|chunk|split|dt|ds|hour")
 
 
-def folder_columns(source: Source, packed: Packed) -> dict[str, str]:
+def folder_columns(source: Source, packed: Packed, own: Sequence[str] = ()) -> dict[str, str]:
     """Hive takes columns out of the files and into their folders' names, as in `src=7/`.
 
-    Those that only say how the table was cut count where --columns names them.
+    Unless --columns names them, those do not count that only say how the table was cut, or that
+    could add only a second pair of ends to the file's `own`.
     """
     inner = packed.member.split("/")[:-1] if packed.member and packed.in_archive else None
     folders, found = packed.path.absolute().parent.parts if inner is None else inner, {}
@@ -30,12 +33,22 @@ def folder_columns(source: Source, packed: Packed) -> dict[str, str]:
         if not (key and equals):
             break
         found[key] = "" if value == "__HIVE_DEFAULT_PARTITION__" else value
-    asked = [x.casefold() for x in listed(source.options.columns or [])]
-    if asked or not packed.member:  # A lone file may lie in any folder, such as `seed=3`.
-        return {
-            k: x for k, x in found.items() if k.casefold() in asked or (not asked and is_end(k))
-        }
+    if asked := [x.casefold() for x in listed(source.options.columns or [])]:
+        return {k: x for k, x in found.items() if k.casefold() in asked}
+    if named_columns(own):
+        return {k: x for k, x in found.items() if packed.member and named_weight([k])}
+    if not packed.member:  # A lone file may lie in any folder, such as `seed=3`.
+        return {k: x for k, x in found.items() if is_end(k)}
     return {k: x for k, x in found.items() if not (is_time(k) or _BOOKKEEPING.fullmatch(k))}
+
+
+def joined(source: Source) -> Source:
+    """Parquet's reader goes through the parts itself. Text is joined here."""
+    lone_part = not source.parts[1:] and _PART.match(source.name.rpartition("/")[2])
+    if lone_part and source.packed.beside("_SUCCESS") and not source.packed.member:
+        source.note("read only this part of a table; its folder reads them all")
+    several = source.parts[1:] or (lone_part and folder_columns(source, source.packed))
+    return JoinedText(source) if several and not source.start.startswith(b"PAR1") else source
 
 
 class JoinedText(Source):
@@ -77,14 +90,16 @@ class JoinedText(Source):
 
     def _take_folder_columns(self) -> None:
         names = self._cells(self._top)
-        keys = [x for x in folder_columns(self, self.packed) if x not in names]
-        headed = self.options.header or not any(map(looks_numeric, names))
+        keys = [x for x in folder_columns(self, self.packed, names) if x not in names]
+        headed = self.options.header or not (self._parts[1:] or any(map(looks_numeric, names)))
         if not headed or self._top.startswith(("{", "[")) or self.options.header is False:
             if any(map(is_end, keys)):
-                raise self.error(
+                raise self.unsettled(
                     None,
                     f"its folders' names hold the column {keys[0]!r}, as Hive's partitions do, but "
-                    "no header names the others. Save it as Parquet, or as CSV with a header.",
+                    "no header names the others",
+                    Reading("--columns 1,2", "if the files hold both ends"),
+                    mend="Save it as Parquet, or as CSV with a header",
                 )
         elif keys:
             self._keys, names = keys, names + keys

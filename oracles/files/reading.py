@@ -11,7 +11,7 @@ from pathlib import Path
 from oracles.errors import InputError
 from oracles.files.formats import FORMATS, Format, Reader
 from oracles.files.head import Head
-from oracles.files.parts import JoinedText, folder_columns
+from oracles.files.parts import joined
 from oracles.files.readers import webgraph
 from oracles.files.source import NotThisFormat, Options, Source
 from oracles.oracle import Oracle
@@ -21,14 +21,14 @@ def read_graph(path: Path, format: str | None, options: Options) -> Oracle:
     if webgraph.is_meant(path, format):
         return webgraph.read_webgraph(path, options)
     named = None if format is None else _named(format)
-    source = Source.unpacked(path, options)
-    in_parts = source.parts[1:] or folder_columns(source, source.packed)
-    if in_parts and not source.start.startswith(b"PAR1"):
-        source = JoinedText(source)
+    source = joined(Source.unpacked(path, options))
     try:
-        return source.decoding(lambda: _read(named, source) if named else _identified(source))
+        graph = source.decoding(lambda: _read(named, source) if named else _identified(source))
     except MemoryError:
         raise source.too_large("it") from None
+    if (table := source.vertex_table) and not any(table.name in note for note in graph.notes):
+        graph.notes += (f"left out {table.name}; see --member",)
+    return graph
 
 
 def _named(name: str) -> Format:

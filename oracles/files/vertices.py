@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterator
 
 from oracles.errors import FormatError
 from oracles.files.arcs import Arcs
+from oracles.files.choosing import VERTICES
 from oracles.files.numbers import looks_numeric
 from oracles.files.source import Source
-from oracles.files.tables.columns import is_header_word
+from oracles.files.tables.columns import describes_vertices, is_header_word
 from oracles.files.tables.layout import find_header
 from oracles.files.tables.table import Table
 from oracles.naming import plain
@@ -38,7 +39,7 @@ def add_listed(source: Source, arcs: Arcs, *, headed: bool = True) -> None:
         source.note(f"left out {table.name}, which is no table of vertices ({error})")
         return
     if column is None or source.options.two_mode:
-        source.note(f"left out {table.name}, as no column of it lists the edges' ends")
+        source.note(f"left out {table.name}, which does not seem to list these edges' vertices")
         return
     skipped = not _is_parquet(table) and _has_header(rows(), column, arcs.first_ends, headed)
     cells = (x[column] for x in itertools.islice(rows(), skipped, None) if x[column:] and x[column])
@@ -55,6 +56,9 @@ def _is_parquet(source: Source) -> bool:
 
 def _column(source: Source, ends: set[str]) -> tuple[Rows, int | None]:
     rows = _parquet_rows(source) if _is_parquet(source) else _text_rows(source)
+    name = source.packed.member or source.name
+    if not (VERTICES.search(name.rpartition("/")[2]) or describes_vertices(next(rows(), []))):
+        return rows, None
     found = collections.defaultdict[int, list[str]](list)
     for cells in rows():
         for k, cell in enumerate(cells):

@@ -21,6 +21,8 @@ TSV = "from\tto\n"
     ("content", "readings"),
     [
         ("from,to\na,b\nc,\n,d\n", {"--lenient": "a-b"}),
+        ("bo,\nann,bo\nbo,cy\n", {"--lenient": "ann-bo bo-cy"}),
+        ("p edge 2 2\ne 1 2\ne 2\n", {"--lenient": "1-2"}),
         ("1 2 5\n3\n4 5 6\n", {"--lenient": "1-2:5 4-5:6"}),
         ("1,2\n#N/A,3\n", {"--lenient": "1-2", "--comments '#'": "1-2"}),
         ("*Vertices 2\n*Edges\n1 2\n2\n", {"--lenient": "1-2"}),

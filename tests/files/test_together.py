@@ -62,6 +62,9 @@ TOGETHER = {
     "names": ({"x_links.tsv": "a\tb\n", "x_nodes.tsv": "no\tcity\n0\ta\n1\tb\n2\tc\n"}, "a-b", "c"),
     "bare list": ({"g.e": "1 2\n", "g.v": "3\n1\n2\n"}, "1-2", "3"),
     "end not listed": ({"edges": "a b\nb c\n", "vertices": "name\nd\na\nb\n"}, "a-b b-c", "d"),
+    "by header": ({"edges.csv": "1,2\n", "folk.csv": "id,name\n1,a\n2,b\n3,c\n"}, "1-2", "3"),
+    "more edges": ({"edges.csv": "1,2\n", "tree.csv": "1,7\n2,7\n3,7\n"}, "1-2", ""),
+    "own ends": ({f"source={k}/part-0.csv": f"from,to\n{k},9\n" for k in (1, 2)}, "1-9 2-9", ""),
     "other things": ({"edges.csv": "1,2\n", "nodes.csv": "id,name\n7,a\n8,b\n"}, "1-2", ""),
     "parquet": (
         {"edges.parquet": parquet(u=[1], v=[2]), "nodes.parquet": parquet(id=[1, 2, 3])},
@@ -174,6 +177,8 @@ def test_a_lone_file_minds_its_folder(together):
     together({"src=4/x.parquet": parquet(dst=[5], count=[6]), "seed=1/g.csv": "p,q\n1,2\n"})
     assert read(folder / "src=4/x.parquet") == edges("4-5")
     assert read(folder / "seed=1/g.csv") == edges("1-2")
+    together({"source=web/g.txt": "1 2\n", "source=web/g.parquet": parquet(src=[1], dst=[2])})
+    assert [read(path) for path in folder.glob("*/g.*")] == [edges("1-2")] * 2
     together(TOGETHER["ids"][0])
     assert "nodes.csv beside it" in " ".join(oracles.load(folder / "edges.csv").notes)
 

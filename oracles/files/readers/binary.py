@@ -111,7 +111,7 @@ def _columns(source: Source, schema: Any) -> list[str]:
     import pyarrow as pa
     from pyarrow import types
 
-    kinds = dict.fromkeys(folder_columns(source, source.packed), pa.string())
+    kinds = dict.fromkeys(folder_columns(source, source.packed, schema.names), pa.string())
     for field in (x for x in schema if not x.name.startswith("__index_level_")):
         kinds[field.name] = field.type.value_type if types.is_dictionary(field.type) else field.type
     names, times = list(kinds), [k for k, x in enumerate(kinds.values()) if types.is_temporal(x)]

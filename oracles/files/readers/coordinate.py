@@ -150,6 +150,9 @@ def _entries(
             words = text.split(None, len(types))
             if not words or words[0].startswith(_SKIPPED) or (tag and words[0] in _ASIDES):
                 continue
+            if len(words) == len(tag) + 1 and words[:-1] == tag:
+                source.lacks_end(line, f"found {shown(text)}")
+                continue
             if len(words) != len(types) or words[: len(tag)] != tag:
                 raise source.error(line, f"expected `{shape}`, found {shown(text)}. Mend the line.")
             pair = zip(words[len(tag) :], size, strict=False)

@@ -58,10 +58,10 @@ def read_excel(source: Source) -> Oracle:
         unsaved = _mark_unsaved(source, archive, name, rows) if archive else []
         source.note(f"read the sheet {name!r}")
         table = _as_text(source, rows)
+    if not (is_matrix := matrix.recognises(Head(table))):
         table.vertex_table = _vertex_sheet(source, sheets) or source.vertex_table
     if others := [repr(x) for x, sheet in sheets.items() if sheet.height]:
         source.note(f"left out {counted(len(others), 'sheet')}: {some(others)}; see --member")
-    is_matrix = matrix.recognises(Head(table))
     if unsaved and (is_matrix or _needs(table, {column for _, column in unsaved})):
         raise source.error(
             unsaved[0][0] + 1,

@@ -28,10 +28,10 @@ _BATCH = 2**14
 
 def recognises(head: Head) -> bool:
     """Its first line is a whole document, and more follows."""
-    if head.data[1:] and head.starts(r'\{\s*"|\['):
+    if head.data[1:] and head.starts(r'\{\s*"|\[') and head.data[1][0] == head.data[0][0]:
         with contextlib.suppress(ValueError, RecursionError):
-            return bool(json.loads(head.data[0])) and head.data[1][0] == head.data[0][0]
-    return head.named(".jsonl", ".ndjson") and not head.starts(r'[^\n]*"nodes"')
+            return bool(json.loads(head.data[0]))
+    return False
 
 
 def parsed(source: Source, document: str, line: int | None = None) -> Any:

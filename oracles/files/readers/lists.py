@@ -102,10 +102,8 @@ def read_sif(source: Source) -> Oracle:
             source.check_cells(text, line)
             cells = [cell for x in text.split(mark) if (cell := x.strip())]
             if len(cells) == 2 and not text.startswith("#"):
-                raise source.error(
-                    line, f"expected `SOURCE RELATION TARGET...` in SIF, found {shown(text)}."
-                )
-            if cells and not text.startswith("#"):
+                source.lacks_end(line, f"found only a source and a relation in SIF's {shown(text)}")
+            elif cells and not text.startswith("#"):
                 yield [cells[0], *cells[2:]]
 
     return _built(source, rows())

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import gc
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from oracles.files.readers.json_lines import Item, column, flat, parsed, read_items, text, texts
@@ -16,7 +19,23 @@ _FIELDS = "source", "target", "weight"
 
 
 def read_node_link(source: Source) -> Oracle:
-    document = parsed(source, "".join(source.document(_BYTES_A_CHARACTER)))
+    with _without_collection():
+        return _read(source, parsed(source, "".join(source.document(_BYTES_A_CHARACTER))))
+
+
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """JSON has no cycles, and searching millions of its lists for them would double the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _read(source: Source, document: Any) -> Oracle:
     items = document if isinstance(document, list) else [document]
     if not (graph := _graph(document)):
         keyed = items and all(isinstance(x, dict) for x in items)

@@ -174,26 +174,29 @@ def find_header(table: Table) -> tuple[int, list[str] | None]:
 
 
 def _before_rows(table: Table, titles: int) -> int:
-    """How many titles stand above the first that would be a row under another separator."""
+    """How many titles stand above the first that could be a row, split otherwise or not whole."""
     rows = [cells for _, cells in table.head[titles:]]
     line, first = table.head[0]
     lone = sum(cells[0][-1:] in ",;|" for cells in rows) == 1 < len(rows)
     if lone and first[0][-1:] in ",;|" and not (table.delimiter or table.source.options.delimiter):
         spaced = Reading("--delimiter space", "if the mark belongs to the label")
         raise table.source.unsettled(line, f"only {shown(first[0])} ends in a mark", MIXED, spaced)
-    others = (table.otherwise(" ".join(cells)) for _, cells in table.head[:titles])
-    return next((k for k, cells in enumerate(others) if cells and _is_like(cells, rows)), titles)
+    labels = {cell for row in rows for cell in row[:2] if not looks_numeric(cell)}
+    for k, (_, cells) in enumerate(table.head[:titles]):
+        other = table.otherwise(" ".join(cells))
+        if not labels.isdisjoint(other or cells) or (other and _is_like(other, rows)):
+            return k
+    return titles
 
 
 def _is_like(cells: list[str], rows: list[list[str]]) -> bool:
-    """Whether it has a label of those rows, or each cell is spelled as some in its column are."""
+    """Whether each cell is spelled as some in its column are."""
 
     def spelling(cell: str) -> object:
         return looks_numeric(cell) or (cell[:1].isupper(), cell[-1:].isdigit())
 
-    labels = {cell for row in rows for cell in row[:2] if not looks_numeric(cell)}
     known = ({spelling(row[k]) for row in rows if k < len(row)} for k in range(len(cells)))
-    return not labels.isdisjoint(cells) or all(map(set.__contains__, known, map(spelling, cells)))
+    return all(map(set.__contains__, known, map(spelling, cells)))
 
 
 def _numbers_columns(head: list[Row]) -> bool:
