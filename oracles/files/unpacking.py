@@ -41,7 +41,8 @@ class Packed:
     """
 
     def __init__(self, path: Path, limits: Limits, data: bytes | None = None) -> None:
-        self.path, self.name, self._limits, self._data = path, path.name, limits, data
+        self.path, self._limits, self._data = path, limits, data
+        self.name = path.name or str(path)
         self.member: str | None = None
         self.in_archive = False
         self._holder: Packed | None = None

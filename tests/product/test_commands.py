@@ -55,7 +55,7 @@ def test_a_rejection_is_an_answer_and_keeps_its_labels_through_the_store(cli, gr
         ("run absent.py:x GRAPH", 2, "no file absent.py"),
         ("info GRAPH --format dots", 2, "Unknown format"),
         ("info GRAPH --columns 1,7", 2, "no column '7'"),
-        ("info .", 2, "Cannot read"),
+        ("info absent.csv", 2, "Cannot read"),
         ("convert GRAPH GRAPH", 2, "would destroy the input"),
         ("audit components --html absent/page.html", 2, "Cannot write"),
         ("audit components --jobs 0", 2, "--jobs"),
