@@ -229,7 +229,7 @@ class Queries:
             return Neighbors(0, np.int64)
         return self._backend.transposed().one_list(int(v), degree, False)[0].view(Neighbors)
 
-    def value(self, i: Scalar | Batch) -> Any:
+    def value(self, i: Scalar | Batch, /) -> Any:
         """The `i`-th entry of a sequence, counting from 0, for one query an entry.
 
         Args:
@@ -241,10 +241,10 @@ class Queries:
         return self._ask(Kind.VALUE, (i,))
 
     @overload
-    def probability(self, i: Scalar) -> float: ...
+    def probability(self, i: Scalar, /) -> float: ...
     @overload
-    def probability(self, i: Batch) -> Floats: ...
-    def probability(self, i: Any) -> Any:
+    def probability(self, i: Batch, /) -> Floats: ...
+    def probability(self, i: Any, /) -> Any:
         """The chance that a distribution gives the outcome `i`, for one query an outcome.
 
         Args:

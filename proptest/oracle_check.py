@@ -62,7 +62,7 @@ class OracleReport:
 def check_oracle(
     oracle: Oracle, *, seed: int = 0, samples: int = 2000, false_alarm: float = 1e-6
 ) -> OracleReport:
-    """Look for answers that no simple graph, directed graph or metric could give.
+    """Look for answers that no simple graph, directed graph, metric or distribution could give.
 
     Every kind of query must answer alike when asked again, and alone as in a batch. Where the
     oracle answers a `Query` of your own itself, that must agree with the query's definition.
@@ -71,8 +71,8 @@ def check_oracle(
         oracle: An oracle, or any object with `n` and query methods that take arrays.
         seed: Fixes what is sampled.
         samples: How many vertices to try. If the graph has no more, every vertex is tried.
-        false_alarm: The most probability with which a sound oracle fails the test for uniform
-            edges. No other check is statistical.
+        false_alarm: The most probability with which a sound oracle fails the test of its random
+            edges or samples. No other check is statistical.
 
     Examples:
         >>> import oracles
@@ -103,6 +103,8 @@ def check_oracle(
         checks["in-degree bound"] = {Kind.IN_DEGREE}, lambda: probe.backwards("facts")
         checks["in-lists"] = {*IN_KINDS}, lambda: probe.backwards("lists")
         checks["in-lists match"] = lists | IN_KINDS, probe.transposition
+    if Kind.SAMPLE in probe.oracle.kinds:
+        checks["samples"] = {Kind.SAMPLE}, probe.samples
     if own := {x for x in probe.oracle.kinds if isinstance(x, Query) and x.answer and not x.random}:
         checks["definitions"] = own, probe.definitions
     checked = [
@@ -271,6 +273,20 @@ class _Probe:
         else:
             tails = u if oracle.directed else np.where(self._rng.random(count) < 0.5, u, v)
             yield from self._against_degrees(tails)
+
+    def samples(self) -> Iterator[str]:
+        """The draws are compared with the stated distribution by the DKW inequality."""
+        oracle, count, seed = self.oracle, 10 * self._samples, self._rng.integers(2**32)
+        drawn, again = (oracle.sample(count, rng=np.random.default_rng(seed)) for _ in range(2))
+        if not np.array_equal(drawn, again):
+            yield "sample drew different outcomes from equal generators."
+        if Kind.PROBABILITY in oracle.kinds and oracle.n <= _SCANNED:
+            stated = oracle.probability(np.arange(oracle.n)).cumsum()
+            if not np.isclose(stated[-1], 1):
+                yield f"The probabilities sum to {stated[-1]:g}, not to 1."
+            gaps = np.abs(np.bincount(drawn, minlength=oracle.n).cumsum() / count - stated)
+            if gaps.max() > np.sqrt(np.log(2 / self._alarm) / (2 * count)):
+                yield f"Outcomes up to {gaps.argmax()} are not drawn with their stated probability."
 
     def metric(self) -> Iterator[str]:
         distance = self.oracle.distance

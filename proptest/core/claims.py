@@ -45,8 +45,7 @@ class Claim:
     def met(self, answer: Any, instance: Any) -> bool:
         self._check(instance)
         if self.edits:
-            exact = getattr(instance, "exact_edits", False)
-            if instance.member or (exact and instance.edits <= self.edits[0]):
+            if instance.member or (instance.exact_edits and instance.edits <= self.edits[0]):
                 return answer is True
             return answer is False or instance.edits < self.edits[1]
         if not isinstance(answer, Curve):

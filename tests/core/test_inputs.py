@@ -1,17 +1,22 @@
 """Sequences, distributions and a researcher's own input, and what a result knows of its claim."""
 
+import itertools
 import pickle
+import re
 import warnings
 
 import attrs
 import numpy as np
 import pytest
 from scipy import stats
+from support import ROOT
 
 import oracles
 import proptest
 from proptest import instances, problems
 from proptest.core.running import generator
+from proptest.instances.distribution_parts import DISTRIBUTIONS
+from proptest.instances.sequence_parts import SEQUENCES
 
 CONSTANT = problems.Property(
     name="constant",
@@ -79,6 +84,19 @@ def test_samples_follow_the_weights():
     assert not counts[weights == 0].any()
     assert stats.chisquare(counts[weights > 0], 1100 * weights[weights > 0]).pvalue > 1e-6
     assert oracle.probability(range(6)) == pytest.approx(weights / 8)
+
+
+def test_the_check_holds_samples_against_the_stated_probabilities():
+    coin, bent = oracles.from_distribution([1, 1]), oracles.from_distribution([9, 11])
+
+    def faults(sample):
+        oracle = oracles.from_functions(2, sample=sample, probability=coin.probability)
+        return [fault.message for fault in proptest.check_oracle(oracle).violations]
+
+    own = np.random.default_rng(0)
+    assert faults(lambda rng, count: coin.sample(count, rng=rng)) == []
+    assert "stated probability" in faults(lambda rng, count: bent.sample(count, rng=rng))[0]
+    assert "equal generators" in faults(lambda rng, count: coin.sample(count, rng=own))[0]
 
 
 def test_a_distribution_is_measured_in_total_variation_and_never_read():
@@ -230,3 +248,41 @@ def test_a_round_past_the_range_of_int64_meets_the_budget():
     )
     with pytest.raises(proptest.BudgetExceeded, match=f"query {2**64 + 32:,}"):
         proptest.run(reads, graph)
+
+
+@pytest.mark.parametrize(("problem", "composer"), [(CONSTANT, SEQUENCES), (UNIFORM, DISTRIBUTIONS)])
+def test_every_shape_and_glue_gives_an_input_of_its_size(problem, composer):
+    fixed = {"eps": 0.1, "edits": 2, "d": 4, "max_weight": 1, "shape": 0.5, "options": {}}
+    for k, (shape, style, glue, size) in enumerate(
+        itertools.product(composer.shapes, composer.styles, composer.glues, (1, 2, 7))
+    ):
+        runs = [instances.Run(shape, size, 3, style), instances.Run(shape, 5, 1)]
+        oracle = composer.assemble(
+            runs, glue, instances.Spec(n=3 * size + 5, seed=k, distance=None, **fixed)
+        )
+        whole = problem.input.read(oracle)
+        assert len(whole) == 3 * size + 5
+        assert problem is CONSTANT or whole.sum() == pytest.approx(1)
+
+
+def test_compositions_are_just_far():
+    sequence = instances.build(CONSTANT, "rise + plateau, all from 0", n=1000, eps=0.1)
+    assert np.count_nonzero(sequence.oracle.value(range(1000))) in (100, 101)
+    nudged = instances.build(UNIFORM, "flat, with every weight nudged", n=1000, eps=0.1)
+    assert nudged.far
+    assert np.abs(1000 * nudged.oracle.probability(range(1000)) - 1) == pytest.approx(0.2, rel=0.02)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("example", "sound", "broken"),
+    [("sortedness", "binary_search", "random_neighbours"), ("uniformity", "collisions", "too_few")],
+)
+def test_the_examples_pass_one_tester_and_refute_the_other(
+    python, tmp_path, example, sound, broken
+):
+    output = python(ROOT / f"examples/{example}.py", cwd=tmp_path).stdout
+    assert f"{sound}: no violation found" in output
+    assert f"{broken}: VIOLATION [failure-rate]" in output
+    assert "Median" in output
+    assert not re.search("vert(ex|ices)|graph", output)

@@ -231,3 +231,33 @@ def test_built_in_distances_keep_their_names():
     assert pickle.loads(pickle.dumps(Distance("dense"))) is Distance.DENSE == "dense"
     with pytest.raises(proptest.InputError, match="taken"):
         Distance("dense", lambda p: 1)
+
+
+@pytest.mark.thorough
+def test_an_audit_needs_nothing_more_for_an_own_kind_and_distance():
+    covered = problems.Property(
+        name="covered",
+        adjective="free of isolated vertices",
+        holds=lambda graph, p: graph.degrees.all(),
+        edits=lambda graph, p: ((graph.degrees == 0).sum() + 1) // 2,
+    )
+
+    def tester(name, share):
+        def samples(p):
+            return 1 + int(share * blocks.samples_to_hit(p.eps / 2, p.delta))
+
+        return proptest.declare(
+            name=name,
+            solves=covered,
+            model=Model("alone", [ALONE]),
+            guarantee=proptest.OneSided(),
+            queries=samples,
+            complexity="",
+            distances=[Distance("half", lambda p: p.n / 2)],
+        )(lambda graph, p, rng: not graph.alone(rng.integers(p.n, size=samples(p))).any())
+
+    hasty = tester("hasty", 0.05)
+    report = proptest.audit([tester("sound", 1), hasty], seed=0, effort=0.1, distance="half")
+    [violation] = report.violations
+    with pytest.raises(AssertionError, match="failure-rate"):
+        eval(violation.replay, {"proptest": proptest, "hasty": hasty})
