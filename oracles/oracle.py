@@ -12,6 +12,7 @@ import numpy as np
 from oracles.adjacency import Adjacency, read_whole
 from oracles.errors import InputError, QueryError
 from oracles.kinds import Query, evaluate
+from oracles.lookup import vertex_with
 from oracles.protocol import Backend, Facts, Ints, Kind, Labels, batched
 from oracles.queries import Queries, Scalar, kind_of
 from oracles.relays import Extended, Reversed
@@ -151,6 +152,22 @@ class Oracle(Queries):
             v: A vertex number.
         """
         return self.labels_of([int(self._vertices(v))])[0]
+
+    def vertex(self, label: Hashable) -> int:
+        """The number of the vertex that has a label. It may look through all the labels.
+
+        Args:
+            label: What the source of the graph calls the vertex. If no label equals it, a text
+                finds the number that it spells, and a whole number finds its text.
+
+        Raises:
+            InputError: No vertex has that label.
+        """
+        if (found := vertex_with(label, self.labels, self.n)) is None:
+            first = ", ".join(f"{x!r:.40}" for x in self.labels_of(range(min(3, self.n))))
+            have = f"Its {self.n:,} labels start with {first}." if self.n else "It is empty."
+            raise InputError(f"{self.name} has no vertex {label!r:.80}. {have}")
+        return found
 
     def labels_of(self, vertices: Sequence[int]) -> tuple[Hashable, ...]:
         """The labels of many vertices, which a database fetches in one round trip.

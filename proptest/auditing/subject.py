@@ -17,7 +17,7 @@ from proptest.budgets.guards import Abandoned, Frugal
 from proptest.core import inputs
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import ProblemError, TooLarge
-from proptest.core.fitting import check_fit, parameters_for
+from proptest.core.fitting import check_fit, parameters_on
 from proptest.core.guarantees import TesterGuarantee
 from proptest.core.ledger import Recorder, Round
 from proptest.core.meter import Meter
@@ -52,7 +52,7 @@ class Subject:
             edges = instance.facts.edge_count or 0
             floor = edges if recipe.variant % 2 else min(edges, oracle.n / 2)
             given["min_edges"] = max(1 / 2, floor / recipe.slack)
-        self.p: Parameters = parameters_for(algorithm, oracle.facts, recipe.eps, case.delta, given)
+        self.p: Parameters = parameters_on(algorithm, oracle, recipe.eps, case.delta, given)
         check_fit(algorithm, oracle, self.p)
         for callback in "floor", "assumes", "relaxed", "said":  # So no run meets their errors.
             if getattr(algorithm.solves, callback, None):

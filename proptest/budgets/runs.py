@@ -21,7 +21,7 @@ from proptest.budgets.records import Cost, quantile
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import NoFiniteBound, ProblemError
 from proptest.core.exact import full_read, reads
-from proptest.core.fitting import parameters_for
+from proptest.core.fitting import parameters_on
 from proptest.core.ledger import Ledger, rounds_up_to
 from proptest.core.meter import Meter
 from proptest.core.running import Run, generator
@@ -82,7 +82,7 @@ class Runs:
         self._fallback = bool(options.pop("fallback", not self.instance))
         delta = options.pop("delta", None)
         try:
-            self._p = parameters_for(algorithm, self.oracle.facts, eps, delta, options)
+            self._p = parameters_on(algorithm, self.oracle, eps, delta, options)
         except InputError as error:
             raise Unsuited from error
         self.full_read = full_read(reads(algorithm), self.oracle.facts)

@@ -74,6 +74,7 @@ def list_algorithms(as_json: bool) -> None:
 @click.option(
     "--set", "pairs", multiple=True, metavar="KEY=VALUE", help="An algorithm's own option."
 )
+@click.option("--vertex", metavar="LABEL", help="The vertex to ask about, as pagerank needs.")
 @click.option(
     "--fallback/--no-fallback", default=True, help="Read the graph where that is cheaper."
 )
@@ -89,6 +90,7 @@ def run(
     budget: Any,
     distance: str | None,
     pairs: tuple[str, ...],
+    vertex: str | None,
     fallback: bool,
     check_witness: bool,
     as_json: bool,
@@ -96,6 +98,8 @@ def run(
 ) -> None:
     """Run an algorithm on a graph, and print its answer, promise and cost."""
     options = console.settings(pairs, distance)
+    if vertex is not None:
+        options["vertex"] = vertex
     with console.quiet_stdout(), warnings.catch_warnings():
         warnings.simplefilter("ignore", proptest.VacuousWarning)
         algorithm = resolve(name)

@@ -76,6 +76,15 @@ def parameters_for(
     return attrs.evolve(p, options=options)
 
 
+def parameters_on(
+    algorithm: Algorithm, oracle: Oracle, eps: float, delta: float | None, given: Mapping[str, Any]
+) -> Parameters:
+    """`parameters_for`, with what a user gave, who names vertices by the oracle's labels."""
+    named = [key for key, option in algorithm.options.items() if option.vertex and key in given]
+    numbered = {**given, **{key: oracle.vertex(given[key]) for key in named}}
+    return parameters_for(algorithm, oracle.facts, eps, delta, numbered)
+
+
 def check_fit(algorithm: Algorithm, oracle: Oracle, p: Parameters) -> None:
     needed = algorithm.model.kinds - {Kind.WEIGHTED_NEIGHBOR} | algorithm.solves.input.kinds
     if missing := {kind for kind in needed - oracle.kinds if not kind.answer}:

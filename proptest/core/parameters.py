@@ -90,6 +90,8 @@ class Option:
         help: What it admits, in words that follow "which takes" in an error.
         examples: Values for audits to try. Instances of a problem also take their values for its
             options from these.
+        vertex: Whether it names a vertex. The user then gives the graph's own label, and the
+            algorithm gets the vertex's number. `type` is ignored.
 
     Examples:
         >>> import oracles, proptest
@@ -110,6 +112,7 @@ class Option:
     valid: Callable[[Any, Parameters], bool] | None = None
     help: str = ""
     examples: Sequence[Any] = ()
+    vertex: bool = False
 
     def resolve(self, name: str, given: Mapping[str, Any], p: Parameters, owner: str) -> Any:
         """The option's value in a run: the given one, converted and checked, or else the default.
@@ -123,12 +126,14 @@ class Option:
         Raises:
             InputError: The value does not suit, or a required one is missing.
         """
-        hint = self.help or f"a value of type {self.type.__name__}"
+        hint = self.help or ("a vertex" if self.vertex else f"a value of type {self.type.__name__}")
         if name not in given:
             if self.default is REQUIRED:
                 raise InputError(f"{owner} needs {name}: {hint}. Pass {name}=, or --set {name}=.")
             return self.default(p) if callable(self.default) else self.default
-        value = _converted(given[name], self.type)
+        value = _converted(given[name], int if self.vertex else self.type)
+        if self.vertex and value is not attrs.NOTHING and not 0 <= value < p.n:
+            value = attrs.NOTHING
         if self.type is int and not self.help and isinstance(given[name], float):
             hint += ". To let it take fractions, write its default as a float, such as 8.0"
         if value is attrs.NOTHING or (self.valid and not self.valid(value, p)):

@@ -37,7 +37,7 @@ from proptest.core.exact import (
     reads,
     solve,
 )
-from proptest.core.fitting import as_oracle, check_fit, parameters_for
+from proptest.core.fitting import as_oracle, check_fit, parameters_on
 from proptest.core.graph import Graph
 from proptest.core.guarantees import EstimatorGuarantee, TesterGuarantee, within
 from proptest.core.ledger import Recorder, first_rounds
@@ -111,11 +111,11 @@ def run(
         (True, False)
     """
     chosen, oracle = resolve(algorithm), as_oracle(graph)
-    p = parameters_for(chosen, oracle.facts, eps, delta, options)
+    p = parameters_on(chosen, oracle, eps, delta, options)
     seed = seed_for(seed)
     job, text = Run(chosen, oracle, p, seed, fallback=fallback), vacuity(chosen, p)
     if text and budget is None and options.get("distance") is None and per_vertex_helps(chosen, p):
-        finer = parameters_for(chosen, oracle.facts, eps, delta, options | _PER_VERTEX)
+        finer = parameters_on(chosen, oracle, eps, delta, options | _PER_VERTEX)
         job, text = (
             Run(chosen, oracle, finer, seed, fallback=fallback),
             vacuity(chosen, p, moved=True),

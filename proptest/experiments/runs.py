@@ -16,7 +16,7 @@ from proptest.auditing.judging import Point, points
 from proptest.auditing.workers import unpacked
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import BudgetExceeded
-from proptest.core.fitting import parameters_for
+from proptest.core.fitting import parameters_on
 from proptest.core.guarantees import EstimatorGuarantee
 from proptest.core.parameters import Parameters
 from proptest.core.result import Result
@@ -79,7 +79,7 @@ class Setting:
         """Passing the budget is an outcome. Passing a declared bound is a fault, and raises."""
         if isinstance(graph, Draws):
             drawn = graph.for_run(seed)
-            p = parameters_for(algorithm, drawn.oracle.facts, self.p.eps, self.p.delta, self.given)
+            p = parameters_on(algorithm, drawn.oracle, self.p.eps, self.p.delta, self.given)
             own = attrs.evolve(self, p=p, truth=drawn.truth(algorithm, p))
             return own.outcome(algorithm, drawn.oracle, seed)
         job = Run(algorithm, graph, self.p, seed, fallback=self.fallback)

@@ -19,7 +19,7 @@ from proptest.auditing.subject import below_floor
 from proptest.auditing.workers import checked_executor, packed, submitted
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import unknown
-from proptest.core.fitting import parameters_for
+from proptest.core.fitting import parameters_on
 from proptest.core.parameters import seed_for
 from proptest.core.progress import progress_bar
 from proptest.core.registry import resolve
@@ -170,7 +170,7 @@ class _Row:
         given = self.first.defaults(algorithm) | dict(values)
         eps, delta = given.pop("eps", 0.05), given.pop("delta", None)
         budget, fallback = given.pop("budget", None), bool(given.pop("fallback", True))
-        p = parameters_for(algorithm, oracle.facts, eps, delta, given)
+        p = parameters_on(algorithm, oracle, eps, delta, given)
         Run(algorithm, oracle, p, 0, fallback=fallback).meter(oracle.backend, budget)
         self._setting = Setting(p, given, budget, fallback)
         self._columns = {"algorithm": label, "graph": source.name, "n": oracle.n}
