@@ -65,11 +65,13 @@ nav:
   - models.md
   - profile.md
   - algorithms.md
+  - directed.md
   - authoring.md
   - auditing.md
   - budgets.md
   - experiments.md
   - oracles.md
+  - webgraph.md
   - performance.md
   - architecture.md
   - Reference:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import audits, exact, overheads, scaling, statistics, storage
+from benchmarks import audits, exact, overheads, scaling, statistics, storage, webgraph
 from benchmarks.common import OUT, Rows, machine
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -28,6 +28,9 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
     "cold": storage.cold,
     "spilling": storage.spilling,
     "postgres": storage.postgres,
+    "decoding": webgraph.decoding,
+    "pagerank": webgraph.pagerank,
+    "billion": webgraph.billion,
     "audits": audits.times,
     "detection": audits.detection,
 }

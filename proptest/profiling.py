@@ -43,6 +43,16 @@ _FIGURES = {
     "degree-distribution.tail": 3 / 4,
     "triangles": 1,
 }
+_DIRECTED_FIGURES = {
+    "out-degree-distribution": 1,
+    "in-degree-distribution": 1,
+    "reciprocity": 1 / 2,
+    "strong-connectivity": 1 / 2,
+    "sink-components": 1 / 2,
+    "source-components": 3 / 4,
+    "in-degree-distribution.tail": 1,
+    "out-degree-distribution.tail": 1,
+}
 # No figure asks more than this many queries times ln(1/δ)/ε². Only the cost depends on it.
 _MOST = 400
 
@@ -57,13 +67,16 @@ class Profile:
         edges: Its edge count, if that is stated or the graph was read.
         results: A `Result` for each figure, by its algorithm's name: "average-degree",
             "degree-distribution", "clustering", "components", "transitivity", "matching",
-            "degree-distribution.tail", "triangles", and with weights "mst-weight".
+            "degree-distribution.tail", "triangles", and with weights "mst-weight". A directed graph
+            has "strong-connectivity", "sink-components", "source-components", "reciprocity", and
+            the two degree curves with "out-" and with "in-" before their names.
         skipped: Why any of those is missing, by the same names.
         queries: The whole cost.
         exact: Whether the graph was read, once for all figures.
         eps: The ε of each figure.
         delta: With probability 1 - `delta`, all the intervals hold at once.
         seed: The seed that repeats the profile.
+        directed: Whether the graph is directed, so that `edges` counts arcs.
     """
 
     graph: str
@@ -76,6 +89,7 @@ class Profile:
     eps: float
     delta: float
     seed: int
+    directed: bool = False
     _inputs: tuple[Path, ...] = attrs.field(default=(), eq=False)
 
     def __getitem__(self, name: str) -> Result:
@@ -120,6 +134,7 @@ def profile(
 ) -> Profile:
     """Components, degrees, clustering, triangles, matchings and the spanning forest of a graph.
 
+    A directed graph gets its strong connectivity, sinks, sources, reciprocity and degrees each way.
     A small graph is read once. In a large one each figure has a limit on its queries, and one that
     reaches it gives a wider interval or is skipped.
 
@@ -139,19 +154,22 @@ def profile(
     oracle, eps, delta = as_oracle(graph), unit_fraction(eps, "eps"), unit_fraction(delta, "delta")
     seed = seed_for(seed)
     allowed = math.inf if budget is None else whole_budget(budget)
-    weighted = Kind.WEIGHTED_NEIGHBOR in oracle.kinds
-    names = [name for name in _FIGURES if weighted or name != "mst-weight"]
+    weighted = Kind.WEIGHTED_NEIGHBOR in oracle.kinds and not oracle.directed
+    shares = _DIRECTED_FIGURES if oracle.directed else _FIGURES
+    names = [name for name in shares if weighted or name != "mst-weight"]
     if not (each := delta / len(names)) / 2:
         raise InputError(f"delta={delta!r} is too small to share among the figures. Raise it.")
     most = math.ceil(min(2**62, _MOST * -math.log(each) / eps / eps))
     reader = Meter(oracle.backend, ADJACENCY_LIST, "profile")
     whole = _read_if_small(oracle, reader, min(2 * most, allowed), weighted)
-    source = Oracle(ArrayBackend(whole, whole.facts()), name=oracle.name) if whole else oracle
+    source = oracle
+    if whole:
+        source = Oracle(ArrayBackend(whole, whole.facts()), labels=oracle.labels, name=oracle.name)
     results, skipped, spent = {}, {}, reader.total
     seeds = np.random.SeedSequence(seed).generate_state(len(names)).tolist()
     for name, own_seed in zip(names, seeds, strict=True):
         left = allowed - spent
-        figure = _Figure(name, source, int(min(most, left * _FIGURES[name])))
+        figure = _Figure(name, source, int(min(most, left * shares[name])))
         try:
             results[name] = figure.found(whole, eps, each, own_seed)
         except BudgetExceeded:
@@ -171,6 +189,7 @@ def profile(
         eps=eps,
         delta=delta,
         seed=seed,
+        directed=oracle.directed,
         inputs=inputs_of(oracle),
     )
 
@@ -202,18 +221,24 @@ class _Figure:
 
     def found(self, whole: Adjacency | None, eps: float, delta: float, seed: int) -> Result:
         algorithm, oracle, problem = self._algorithm, self._oracle, self._algorithm.solves
-        assert isinstance(problem, Quantity)
         counting = algorithm.name == "triangles" and not whole
-        options = {"min_triangles": self._visible_triangles(eps, delta)} if counting else {}
+        # Under a hub's degree bound no graph is far, so a tester counts edits for each vertex.
+        options: dict[str, Any] = {"distance": "per-vertex"} if algorithm.distances else {}
+        if counting:
+            options["min_triangles"] = self._visible_triangles(eps, delta)
         try:
             p = parameters_for(algorithm, oracle.facts, eps, delta, options)
-            may_read = whole is not None or problem.reads == "degrees"
+            may_read = whole is not None or problem.reads in ("degrees", "in_degrees")
             job = Run(algorithm, oracle, p, seed, fallback=may_read)
         except InputError as error:
             raise _Unfit(error) from error
         self._meter = meter = job.meter(oracle.backend, self.limit)
+        said = "The graph was read once, for all figures."
+        if not isinstance(problem, Quantity):
+            if not whole:
+                return job.finish(meter)
+            return attrs.evolve(job.solved(whole, meter), promise=f"This is exact. {said}")
         if whole:
-            said = "The graph was read once, for all figures."
             result = job.solved(whole, meter)
             return attrs.evolve(result, promise=f"This is exactly {problem.noun}. {said}")
         if algorithm.name == "average-degree" and oracle.edge_count is not None:

@@ -35,6 +35,8 @@ class Witness:
     | `triangle_free` | "triangle" | Three that are pairwise adjacent |
     | `bipartite` | "odd cycle" | A closed walk of odd length, in order. Its start may end it too |
     | `biclique` | "odd triple" | Three with one edge or three edges among them |
+    | `strong_connectivity` | "sink set" | A proper set that no arc leaves |
+    | `strong_connectivity` | "source set" | A proper set that no arc enters |
 
     For another input, the `vertices` are its points, entries or outcomes. Iterating over a witness,
     or indexing it, gives them.

@@ -7,6 +7,17 @@ from proptest.problems.connectedness import connectivity, eulerian, two_edge_con
 from proptest.problems.cuts import edge_connectivity
 from proptest.problems.cycles import cycle_free, triangle_free, triangles
 from proptest.problems.diameters import diameter, point_diameter
+from proptest.problems.directed import (
+    in_degree_distribution,
+    in_degree_tail,
+    out_degree_distribution,
+    out_degree_tail,
+    pagerank,
+    reciprocity,
+    sink_components,
+    source_components,
+    strong_connectivity,
+)
 from proptest.problems.quantities import (
     MIN_EDGES,
     average_degree,
@@ -33,9 +44,18 @@ __all__ = [
     "diameter",
     "edge_connectivity",
     "eulerian",
+    "in_degree_distribution",
+    "in_degree_tail",
     "matching",
     "mst_weight",
+    "out_degree_distribution",
+    "out_degree_tail",
+    "pagerank",
     "point_diameter",
+    "reciprocity",
+    "sink_components",
+    "source_components",
+    "strong_connectivity",
     "transitivity",
     "triangle_free",
     "triangles",

@@ -25,6 +25,14 @@ _TITLES = {
     "mst-weight": "spanning forest's weight",
     "degree-distribution": "share of degree ≤",
     "degree-distribution.tail": "vertices of degree ≥",
+    "strong-connectivity": "strongly connected",
+    "sink-components": "sink components",
+    "source-components": "source components",
+    "reciprocity": "reciprocity",
+    "out-degree-distribution": "share of out-degree ≤",
+    "out-degree-distribution.tail": "vertices of out-degree ≥",
+    "in-degree-distribution": "share of in-degree ≤",
+    "in-degree-distribution.tail": "vertices of in-degree ≥",
 }
 HEADINGS = "figure", "value", "interval", "queries"
 _DIGITS = 4
@@ -32,12 +40,13 @@ _DIGITS = 4
 
 def heading(profile: Profile) -> str:
     size = counted(profile.vertices, "vertex", "vertices")
-    return size if profile.edges is None else f"{size}, {counted(profile.edges, 'edge')}"
+    noun = "arc" if profile.directed else "edge"
+    return size if profile.edges is None else f"{size}, {counted(profile.edges, noun)}"
 
 
 def rows(profile: Profile) -> Iterator[tuple[str, ...]]:
     for name, title in _TITLES.items():
-        if result := profile.results.get(name):
+        if (result := profile.results.get(name)) is not None:
             cost = "" if profile.exact else f"{result.queries.total:,}"
             for k, cells in enumerate(_cells(name, title, result)):
                 yield (*cells, "" if k else cost)
@@ -47,6 +56,12 @@ def _cells(name: str, title: str, result: Result) -> Iterator[tuple[str, str, st
     if isinstance(curve := result.value, Curve):
         for k in points(curve):
             yield f"{title} {k:,}", *_figure(curve(k), *curve.interval(k))
+    elif isinstance(result.value, bool):
+        certain = result.exact or not result.value
+        yield (
+            title,
+            *((("no", "yes")[result.value], "exact") if certain else ("", "not far from it")),
+        )
     elif name == "matching":
         low, high = result.details["maximum_matching"]
         value, interval = _figure(low, low, high)
@@ -64,11 +79,9 @@ def _figure(value: float, low: float, high: float) -> tuple[str, str]:
 
 
 def curves(profile: Profile) -> list[tuple[str, Curve]]:
-    titles = {
-        "degree-distribution.tail": "vertices of degree ≥ k",
-        "degree-distribution": "share of degree ≤ k",
-    }
-    return [(title, profile[x].value) for x, title in titles.items() if x in profile.results]
+    ways, ends = ("", "out-", "in-"), (".tail", "")
+    names = (f"{way}degree-distribution{end}" for way in ways for end in ends)
+    return [(f"{_TITLES[x]} k", profile[x].value) for x in names if x in profile.results]
 
 
 def notes(profile: Profile) -> Iterator[str]:
@@ -77,12 +90,17 @@ def notes(profile: Profile) -> Iterator[str]:
         yield f"The graph was read once, in {cost}."
     else:
         if profile.edges is not None and profile.vertices:
-            share = 100 * profile.queries / (profile.vertices + 2 * profile.edges)
+            entries = profile.edges * (1 if profile.directed else 2)
+            share = 100 * profile.queries / (profile.vertices + entries)
             cost += f", which is {significant(share, 3)}% of a full read"
         yield f"All intervals hold at once {chance(profile.delta)}. They took {cost}."
         yield "Rely on the intervals: the truth may be anywhere in one."
     for name, result in profile.results.items():
         yield from (f"{name} assumes: {text}" for text in result.assumptions)
+        if result.witness is not None:
+            yield f"{name} fails, as the {result.witness} shows."
+        elif result.value is True and not result.exact:
+            yield f"{name} found no fault. {result.promise}"
         if result.warnings:
             yield f"{name} is below the floor that it assumes. Run it by itself with a lower one."
     yield from (f"No {name}. {why}" for name, why in profile.skipped.items())

@@ -7,7 +7,7 @@ import igraph
 import networkx as nx
 import numpy as np
 import pytest
-from support import assert_rate_at_most, cycle, options_for, random_graph, shared
+from support import algorithms_for, assert_rate_at_most, cycle, options_for, random_graph, shared
 
 import oracles
 import proptest
@@ -56,7 +56,7 @@ def test_a_web_crawl():
 
 @pytest.mark.parametrize(
     "name",
-    [x for x in proptest.algorithms() if isinstance(resolve(x).guarantee, proptest.OneSided)],
+    [x for x in algorithms_for("graph") if isinstance(resolve(x).guarantee, proptest.OneSided)],
 )
 def test_one_sided_testers_stop_at_their_first_witness(name):
     triangles = oracles.from_functions(

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import cycle, options_for, random_graph
+from support import algorithms_for, cycle, options_for, random_graph
 
 import oracles
 import proptest
 from proptest import problems
 
-GRAPH_ALGORITHMS = [name for name in proptest.algorithms() if name != "point-diameter"]
+GRAPH_ALGORITHMS = algorithms_for("graph")
 
 
 def counting(graph):

@@ -6,7 +6,7 @@ import attrs
 import networkx as nx
 import numpy as np
 import pytest
-from support import assert_rate_at_most, cycle, options_for, random_graph
+from support import algorithms_for, assert_rate_at_most, cycle, options_for, random_graph
 
 import oracles
 import proptest
@@ -49,7 +49,7 @@ def test_a_mismatch_is_refused_with_its_cause(name, graph, options, message):
 
 
 @pytest.mark.filterwarnings("ignore::proptest.VacuousWarning")
-@pytest.mark.parametrize("name", sorted(set(proptest.algorithms()) - {"point-diameter"}))
+@pytest.mark.parametrize("name", algorithms_for("graph"))
 @pytest.mark.parametrize("n", [0, 1, 2, 7])
 @pytest.mark.parametrize(
     ("eps", "delta"), [(0.05, 0.05), (1 - 1e-12, 1 - 1e-12), (1e-9, 0.5), (1e-200, 1e-310)]

@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 import oracles
+from proptest.core.registry import algorithms, resolve
 
 ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared"
@@ -42,6 +43,10 @@ def assert_rate_at_most(failed, delta):
     assert stats.binom.sf(sum(failed) - 1, len(failed), delta) > FALSE_ALARM, (
         f"{sum(failed)} of {len(failed)} runs failed, at δ={delta}"
     )
+
+
+def algorithms_for(kind):
+    return [name for name in algorithms() if resolve(name).solves.input.name == kind]
 
 
 def options_for(name):

@@ -1,0 +1,100 @@
+"""The number of sink components, which is the sum of 1/size over the vertices that lie in one.
+
+A vertex lies in one exactly if all that it reaches also reaches it, and that set is then its
+component. So "the set reached fits under a random cap, and all of it leads back" has a mean of t/n
+over uniform vertices, where t counts the sink components under the largest cap. The source
+components are the sink components of the transpose.
+"""
+
+from __future__ import annotations
+
+import collections
+import math
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+import proptest
+from proptest import Estimate, Graph, Parameters, blocks, problems
+
+
+def _largest_cap(p: Parameters) -> int:
+    """Fewer than εn/8 components have more than 8/ε vertices. They go uncounted."""
+    return min(p.n, math.ceil(8 / p.eps))
+
+
+def _mean(p: Parameters) -> blocks.SequentialMean:
+    """Sampling takes the other 7ε/8."""
+    return blocks.SequentialMean(delta=p.delta, absolute=7 * p.eps / 8)
+
+
+def _cost(p: Parameters) -> float:
+    """A search that fits has read the list of each member, and `_leads_back` reads them again."""
+    mean = _mean(p)
+    return 2 * blocks.random_caps_cost(
+        mean.most_samples, _largest_cap(p), p.d, mean.most_batches, directed=True
+    )
+
+
+def _leads_back(start: int) -> blocks.Task[bool]:
+    """Whether every vertex that `start` reaches has a path to it."""
+    tails: dict[int, list[int]] = collections.defaultdict(list, {start: []})
+    front = [start]
+    while front:
+        lists, asked, front = (yield front), front, []
+        for v, heads in zip(asked, lists, strict=True):
+            front += [w for w in heads if w not in tails]
+            for w in heads:
+                tails[w].append(v)
+    waiting = [start]
+    while waiting:
+        waiting += tails.pop(waiting.pop(), [])
+    return not tails
+
+
+def _sinks(graph: Graph, p: Parameters, rng: Generator) -> Estimate:
+    largest = _largest_cap(p)
+
+    def scores(count: int) -> ArrayLike:
+        starts, caps = rng.integers(p.n, size=count), blocks.random_caps(rng, count, largest)
+        sizes = blocks.search(graph, starts, caps)
+        found = sizes <= caps
+        doubtful = np.flatnonzero(found & (sizes > 1))
+        found[doubtful] = list(blocks.lock_step(graph, map(_leads_back, starts[doubtful].tolist())))
+        return found
+
+    def whole(small: Estimate) -> Estimate:
+        return small.scaled(p.n).widened(0, p.n // (largest + 1)).clipped(1, p.n)
+
+    return whole(_mean(p).estimate(scores, so_far=lambda small: graph.so_far(whole(small))))
+
+
+@proptest.declare(
+    name="sink-components",
+    solves=problems.sink_components,
+    model=proptest.UNIDIRECTIONAL,
+    guarantee=proptest.Additive(),
+    queries=_cost,
+    complexity="O(min(d·log(1/ε), 1/ε)/ε²)",
+    needs=[],
+    fallback=proptest.Fallback(plan=lambda p: _mean(p).least_samples),
+)
+def sink_components(graph: Graph, p: Parameters, rng: Generator) -> Estimate:
+    """Counts how often all that a random vertex reaches fits under a random cap and leads back."""
+    return _sinks(graph, p, rng)
+
+
+@proptest.declare(
+    name="source-components",
+    solves=problems.source_components,
+    model=proptest.BIDIRECTIONAL,
+    guarantee=proptest.Additive(),
+    queries=_cost,
+    complexity="O(min(d·log(1/ε), 1/ε)/ε²)",
+    needs=[],
+    fallback=proptest.Fallback(plan=lambda p: _mean(p).least_samples),
+)
+def source_components(graph: Graph, p: Parameters, rng: Generator) -> Estimate:
+    """Counts the sink components of the transpose."""
+    return _sinks(graph.transposed(), p, rng)

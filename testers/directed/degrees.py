@@ -1,0 +1,71 @@
+"""The degree curves for arcs out and in. Their arguments are those of the undirected ones."""
+
+from __future__ import annotations
+
+import functools
+
+from numpy.random import Generator
+
+import proptest
+from proptest import Curve, Graph, Parameters, problems
+from testers.degree_only.degree_distribution import samples, shares_at_most
+from testers.edge_sampling.degree_tail import cost, counts_at_least
+
+_IN_DEGREE_ONLY = proptest.Model("in-degree-only", ["in_degree"])
+
+_distribution = functools.partial(
+    proptest.declare,
+    guarantee=proptest.Absolute(),
+    queries=samples,
+    complexity="O(1/ε²)",
+    needs=[],
+    fallback=proptest.Fallback(plan=samples),
+)
+_tail = functools.partial(
+    proptest.declare,
+    guarantee=proptest.Relative(),
+    queries=cost,
+    complexity="O(log(min(d, m))/(share·ε²))",
+    needs=["edge_count"],
+    fallback=proptest.Fallback(plan=cost),
+)
+
+
+@_distribution(
+    name="out-degree-distribution",
+    solves=problems.out_degree_distribution,
+    model=proptest.DEGREE_ONLY,
+)
+def out_distribution(graph: Graph, p: Parameters, rng: Generator) -> Curve:
+    """Tallies the out-degrees of random vertices."""
+    return shares_at_most(p, lambda k: graph.degree(rng.integers(p.n, size=k)))
+
+
+@_distribution(
+    name="in-degree-distribution",
+    solves=problems.in_degree_distribution,
+    model=_IN_DEGREE_ONLY,
+)
+def in_distribution(graph: Graph, p: Parameters, rng: Generator) -> Curve:
+    """Tallies the in-degrees of random vertices."""
+    return shares_at_most(p, lambda k: graph.in_degree(rng.integers(p.n, size=k)))
+
+
+@_tail(
+    name="out-degree-distribution.tail",
+    solves=problems.out_degree_tail,
+    model=proptest.UNIDIRECTIONAL.plus("random_edge"),
+)
+def out_tail(graph: Graph, p: Parameters, rng: Generator) -> Curve:
+    """Counts the tail of each random arc as one over its out-degree."""
+    return counts_at_least(p, lambda k: graph.degree(graph.random_edge(k)[0]))
+
+
+@_tail(
+    name="in-degree-distribution.tail",
+    solves=problems.in_degree_tail,
+    model=proptest.BIDIRECTIONAL.plus("random_edge"),
+)
+def in_tail(graph: Graph, p: Parameters, rng: Generator) -> Curve:
+    """Counts the head of each random arc as one over its in-degree."""
+    return counts_at_least(p, lambda k: graph.in_degree(graph.random_edge(k)[1]))
