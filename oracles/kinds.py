@@ -223,19 +223,22 @@ def in_order(kinds: Iterable[Query]) -> list[Query]:
 
 def size_of(kind: Query, call: Sequence[Any]) -> int:
     """How many answers a call asks for."""
-    if kind.takes and kind.takes[0] != "set":
+    if not kind.takes:
+        return call[1] if kind.random else 1
+    if kind.takes[0] != "set":
         return len(call[kind.random])
     for place, role in enumerate(kind.takes, kind.random):
         if role != "set":
             return len(call[place])
-    return call[1] if kind.random and not kind.takes else 1
+    return 1
 
 
 def cost_of(kind: Query, call: Sequence[Any]) -> int:
-    if not callable(kind.price):
-        return size_of(kind, call) * kind.price
+    if type(price := kind.price) is int:
+        return size_of(kind, call) * price
+    assert callable(price)
     try:
-        prices = np.broadcast_to(kind.price(*_copies(call[kind.random :])), size_of(kind, call))
+        prices = np.broadcast_to(price(*_copies(call[kind.random :])), size_of(kind, call))
     except Exception as error:
         raise _failed(kind, "price", error) from error
     if prices.dtype.kind not in "iu" or prices.min() < 0:

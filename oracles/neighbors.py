@@ -18,6 +18,10 @@ class Neighbors(np.ndarray[Any, np.dtype[np.int64]]):
     def __bool__(self) -> bool:
         return len(self) > 0 if self.ndim and self.dtype == np.int64 else super().__bool__()
 
+    def __iter__(self) -> Any:
+        """A subclass's own way is several times slower."""
+        return self.flat if self.ndim == 1 else super().__iter__()
+
     def __add__(self, other: Any) -> Any:
         return self._beside(other) + other
 

@@ -23,6 +23,7 @@ from oracles.protocol import (
 )
 from oracles.queries import NO_EDGE
 
+_INT64 = np.dtype(np.int64)
 GRAPH_KINDS = frozenset({Kind.DEGREE, Kind.NEIGHBOR, Kind.RANDOM_EDGE, Kind.PAIR})
 
 
@@ -151,12 +152,12 @@ class ArrayBackend(Backend):
         return bisect_right(self._offset, slot) - 1, self._target[slot]
 
     def one_list(self, v: int, degree: int, weighted: bool) -> tuple[Ints, Floats | None]:
-        span = slice(start := self._offset[v], start + degree)
-        if weighted:
-            self._need_weights()
-        return self._targets[span].astype(np.int64), self._weights[
-            span
-        ].copy() if weighted else None
+        end = (start := self._offset[v]) + degree
+        targets = self._targets[start:end].astype(_INT64)
+        if not weighted:
+            return targets, None
+        self._need_weights()
+        return targets, self._weights[start:end].copy()
 
     def arrays(self) -> Adjacency | None:
         return self._graph

@@ -19,6 +19,9 @@ class FrozenMap(Mapping[str, V]):
     def __getitem__(self, key: str) -> V:
         return self._items[key]
 
+    def __contains__(self, key: object) -> bool:
+        return key in self._items
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._items)
 
@@ -33,7 +36,7 @@ class FrozenMap(Mapping[str, V]):
 
 
 def freeze(items: Mapping[str, Any]) -> Mapping[str, Any]:
-    return items if isinstance(items, FrozenMap) else FrozenMap(items)
+    return items if type(items) is FrozenMap else FrozenMap(items)
 
 
 def imported(reference: str) -> Any:

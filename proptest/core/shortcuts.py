@@ -66,7 +66,8 @@ def shortcut(
 
     def drawn(count: Any = None) -> Any:
         if count is not None or not account.credit:
-            return general(count)
+            sound = type(count) is int and count > 0
+            return meter.ask(kind, rng, count) if sound else general(count)
         account.credit -= 1
         count_round(1)
         try:
