@@ -18,7 +18,9 @@ from oracles.wording import counted, some
 # Writers keep their own notes under names that start with _ or a dot.
 _HIDDEN = re.compile(r"(^|/)(\.[^./]|_[^/=]*(/|$))")
 _NO_GRAPH = re.compile(
-    r"(?i)(^|/)((meta|ent|rel)\.|num-|[^/]*(read_?me|licen[cs]e))[^/]*$|(^|/)citation(\.cff)?$"
+    r"(?i)(^|/)((meta|ent|rel)\.|num-|[^/]*(read_?me|licen[cs]e))[^/]*$"
+    r"|(^|/)(about|authors|change(s|log)|citation|copying|credits|description|info|manifest"
+    r"|metadata|notes?|notice|version)(\.(txt|cff))?$|(^|/)(manifest|metadata)\.(json|xml)$"
     r"|\.(html?|md|rst|pdf|png|jpe?g|svg|bib|py|r|m|ipynb|docx?|ya?ml|md5|sha\d+|properties)$"
 )
 _ASIDE = re.compile(r"(?i)node|vert(ex|ices)|label|feat|attr|coord|target|communit|indic|\.(co|v)$")

@@ -12,6 +12,7 @@ import oracles
 from oracles import memory
 
 MANY = 10**11
+GROUP = "{" + " ".join(map(str, range(1000))) + "}"
 
 
 @pytest.mark.parametrize(
@@ -56,9 +57,10 @@ def test_the_limit_holds_within_archives_and_can_be_raised(file, cli):
         ("graph { a -- b }", {"dot": 9}, "--limit dot="),
         ('<!DOCTYPE graphml [<!ATTLIST node a CDATA "x">]><graphml/>', {}, "ATTLIST"),
         ('<!DOCTYPE gexf [<!ENTITY a "x">]>\n<gexf/>', {}, "never expanded"),
+        (f"graph {{ {GROUP} -- {GROUP} }}", {"memory": 10**7}, "1,000,000 edges.*--limit memory="),
         (":~~~~~~~~", {}, "vertices, past the limit"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_each_limit_names_itself(file, content, limits, message):
     with pytest.raises(oracles.InputError, match=message):

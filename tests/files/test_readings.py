@@ -49,6 +49,8 @@ TSV = "from\tto\n"
         (f'{TSV}"a" b\tc\n', {"--no-quotes": '"a"_b-c'}),
         ("from,to\na,b\nb,c,x=1,y=2\n", {"--columns 1,2": "a-b b-c"}),
         ("to,from,cost\na,b,2,x\nb,c,3\n", {"--columns 2,1,3": "a-b:2 b-c:3"}),
+        ("1\t2\n1\t3\tx=1\ty=2\n1\t4\n", {"--columns 1,2": "1-2 1-3 1-4"}),
+        ("a,b,c\nb,c\n", {"--format adjlist": "a-b a-c b-c", "--columns 1,2": "a-b b-c"}),
         ("1 2 3\n4 5\n", {"--columns 1,2": "1-2 4-5"}),
         ('{"u":1,"v":2,"w":3}\n{"u":2,"v":3}\n', {"--columns u,v": "1-2 2-3"}),
         (
@@ -157,7 +159,9 @@ CLOCKS = {
 
 
 @pytest.mark.parametrize("clock", CLOCKS)
-@pytest.mark.parametrize(("people", "m", "base"), [(8, 30, 1), (60, 400, 1000), (12, 60, 10**9)])
+@pytest.mark.parametrize(
+    ("people", "m", "base"), [(8, 30, 1), (60, 400, 1000), (12, 60, 10**9), (900, 40, 10**8)]
+)
 def test_contacts_are_never_read_as_weighted_edges(file, clock, people, m, base):
     rng = np.random.default_rng(m)
     i, j = base + np.array([rng.choice(people, 2, replace=False) for _ in range(m)]).T

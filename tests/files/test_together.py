@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import shutil
+import tarfile
 import zipfile
 
 import openpyxl
@@ -72,7 +73,7 @@ TOGETHER = {
         "3",
     ),
     "prose": ({"about.txt": "This is the graph of a town.\n", "citations.txt": "1 2\n"}, "1-2", ""),
-    "no link": ({"README": "hi", "PK-mustard.txt": "1 2\n"}, "1-2", ""),
+    "tar or zip": ({"README": "hi", "info.txt": "Road map", "PK-mustard.txt": "1 2\n"}, "1-2", ""),
     "ogb": (OGB, "0-1 3-5", "2 4 6"),
     "spark": (
         {"part-0.csv": "p,q\na,b\n", "part-1.csv": "", "part-2.csv": "p,q\nb,c", "_SUCCESS": ""},
@@ -181,6 +182,13 @@ def test_a_lone_file_minds_its_folder(together):
     assert [read(path) for path in folder.glob("*/g.*")] == [edges("1-2")] * 2
     together(TOGETHER["ids"][0])
     assert "nodes.csv beside it" in " ".join(oracles.load(folder / "edges.csv").notes)
+
+
+def test_a_tar_archive_may_start_as_a_zip_does(tmp_path, file):
+    with tarfile.open(tmp_path / "g.tar", "w", format=tarfile.USTAR_FORMAT) as archive:
+        archive.add(file("1 2\n"), "PKU.txt")
+    assert read(tmp_path / "g.tar") == edges("1-2")
+    assert read(file(f"{'x' * 255} mustard\n"))[0] == {"x" * 255, "mustard"}
 
 
 def test_a_sheet_is_chosen_by_its_header_and_brings_its_vertices(file):

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator
 
 from oracles.files.arcs import Arcs
 from oracles.files.head import Head
-from oracles.files.numbers import is_count
+from oracles.files.numbers import is_count, looks_numeric
 from oracles.files.readers.edge_list import read_edge_list
 from oracles.files.source import Source, shown
 from oracles.files.tables.columns import is_header_word, named_columns
-from oracles.files.tables.table import HEAD_ROWS, Table
+from oracles.files.tables.table import HEAD_ROWS, MIXED, Table
 from oracles.files.weighing import Reading, Unsettled
 from oracles.naming import NO_END
 from oracles.oracle import Oracle
@@ -48,27 +48,35 @@ def try_edge_list(source: Source) -> Oracle:
     """Rows of many lengths are no plain edge list. They may be edges with attributes, or lists."""
     try:
         return read_edge_list(source)
-    except Unsettled:
-        rows = [cells for _, cells in Table.of(source).head] if source.table else []
-        lengths, tails = set(map(len, rows)), [x for cells in rows for x in cells[2:]]
-        if source.options.columns or len(lengths) < 2 or not tails or named_columns(rows[0]):
+    except Unsettled as error:
+        head = Table.of(source).head if source.table and not source.options.columns else []
+        if not _is_uneven([cells for _, cells in head], str(error)):
             raise
-        ends = {x for cells in rows for x in cells[:2]}
-        linked = 2 * sum(x in ends for x in tails) > len(tails)
-        if 10 * len({cells[0] for cells in rows}) < 9 * len(rows) or not (
-            linked or len(lengths) > 2
-        ):
-            raise
+    lengths = [len(cells) for _, cells in head]
+    lacking = any(len(cells) < 2 or "" in cells[:2] for _, cells in head)
+    lists = Reading("--format adjlist", "if each is an adjacency list: a vertex and its neighbours")
+    edges = Reading(
+        "--columns 1,2" + " --lenient" * lacking,
+        "if each is an edge, and then attributes or weights that some lack",
+    )
     raise source.unsettled(
-        max(Table.of(source).head, key=lambda row: len(row[1]))[0],
+        head[lengths.index(max(lengths))][0],
         f"its rows have from {min(lengths)} to {max(lengths)} cells",
-        Reading("--format adjlist", "if each is an adjacency list: a vertex and its neighbours"),
-        Reading(
-            "--columns 1,2" + " --lenient" * (1 in lengths),
-            "if each is an edge, and then attributes or weights that some lack",
-        ),
+        *[lists] * (2 * len({cells[0] for _, cells in head}) > len(head)),
+        edges,
         mend="Quote labels that hold a separator",
     )
+
+
+def _is_uneven(rows: list[list[str]], refusal: str) -> bool:
+    """Whether the rows' lengths are the cause, and not just a weight or an end that one lacks."""
+    lengths, tails = set(map(len, rows)), [x for cells in rows for x in cells[2:]]
+    if len(lengths) < 2 or not tails or min(lengths) > 2 or named_columns(rows[0]):
+        return False
+    ends = {x for cells in rows for x in cells[:2]}
+    unlike_weights = 2 * sum(x in ends or not looks_numeric(x) for x in tails) > len(tails)
+    about_cells = "--columns" in refusal or (1 in lengths and MIXED.options not in refusal)
+    return about_cells and (unlike_weights or len(lengths) > 2)
 
 
 def read_adjacency_lists(source: Source) -> Oracle:

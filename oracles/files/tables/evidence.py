@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracles.files.source import Source
+from oracles.files.tables.meaning import UNIX_TIMES
 from oracles.files.weighing import Reading, columns_option
 
 Column = NDArray[np.float64]
@@ -92,6 +93,8 @@ def _may_be_contacts(t: Column, i: Column, j: Column) -> bool:
     usual, other = _shared(t, i), _shared(i, j)
     if usual < _SHARED and _ticks(t, i) and len(np.unique(j)) > 2 and _same_range(i, j):
         return True
+    if usual < _SHARED and _in_one_band(i, j) and not _in_one_band(t, i):
+        return True
     if other < _SHARED or max(len(np.unique(x)) for x in (i, j)) == len(t):
         return False
     clashes, loops, chance = _clashes(t, i, j), int((i == j).sum()), _chance_loops(i, j)
@@ -111,19 +114,26 @@ def _rises(a: Column) -> bool:
 
 
 def _ticks(t: Column, ids: Column) -> bool:
-    """Whether it rises by fractions, or by multiples of one step, and the ids do not."""
+    """Whether it rises by fractions, by multiples of one step or as Unix times, unlike the ids."""
 
     def step(a: Column) -> float:
         whole = (a == a.round()).all() and np.abs(a).max() < 2**53
         return float(np.gcd.reduce(np.diff(a).astype(np.int64))) if whole else np.inf
 
-    return _rises(t) and t[0] >= 0 and step(t) >= 10 > step(ids)
+    unix = t[0] >= UNIX_TIMES[0] and not ((ids >= t[0]) & (ids <= t[-1])).any()
+    return _rises(t) and t[0] >= 0 and (unix or step(t) >= 10 > step(ids))
 
 
 def _same_range(a: Column, b: Column) -> bool:
     """Whether their typical values are within a factor of ten."""
     low, high = sorted(abs(float(np.median(x))) + 1 for x in (a, b))
     return high < 10 * low
+
+
+def _in_one_band(a: Column, b: Column) -> bool:
+    """Whether each spans most of one range that lies far from 0, as ids from 1,000 on would."""
+    both = np.concatenate([a, b])
+    return bool(0 < np.ptp(both) < min(both.min(), 1.5 * np.ptp(a), 1.5 * np.ptp(b)))
 
 
 def _one_numbering(a: Column, b: Column) -> bool:

@@ -31,7 +31,7 @@ _DATE = re.compile(
     r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4})([T ]\d\d?:\d\d.*)?|\d\d?:\d\d:\d\d(\.\d+)?"
 )
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
-_UNIX_TIMES = 6e8, 2.3e9  # From 1989 to 2042, in seconds.
+UNIX_TIMES = 6e8, 2.3e9  # From 1989 to 2042, in seconds.
 _UNSORTED_TIMES = 8  # So many values in that range are times even if they do not rise.
 
 Columns = dict[int, list[str]]
@@ -142,7 +142,7 @@ def _are_times(cells: list[str]) -> bool:
     if len(set(cells)) < 2 or not all(re.fullmatch(r"\d{9,19}(\.\d+)?", x) for x in cells):
         return False
     values = list(map(float, cells))
-    low, high = _UNIX_TIMES
+    low, high = UNIX_TIMES
     within = any(low * 1000**k <= min(values) and max(values) <= high * 1000**k for k in range(4))
     return within and (len(values) >= _UNSORTED_TIMES or values == sorted(values))
 
