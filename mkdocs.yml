@@ -67,6 +67,7 @@ nav:
   - algorithms.md
   - directed.md
   - authoring.md
+  - extending.md
   - auditing.md
   - budgets.md
   - experiments.md

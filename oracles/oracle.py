@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self, overload
@@ -11,7 +10,7 @@ import numpy as np
 
 from oracles.adjacency import Adjacency, read_whole
 from oracles.errors import InputError, QueryError
-from oracles.kinds import Query, evaluate
+from oracles.kinds import Query
 from oracles.lookup import vertex_with
 from oracles.protocol import Backend, Facts, Ints, Kind, Labels, batched
 from oracles.queries import Queries, Scalar, kind_of
@@ -208,8 +207,7 @@ class Oracle(Queries):
 def extended(backend: Backend, oracle: Oracle, kinds: Iterable[Query]) -> Backend:
     """`backend`, with those of `kinds` that it lacks answered from `oracle` as they are defined."""
     lacking = [kind for kind in kinds if kind.answer and kind not in backend.kinds]
-    answers = {kind: functools.partial(evaluate, kind, oracle) for kind in lacking}
-    return Extended(backend, answers) if answers else backend
+    return Extended(backend, lacking, oracle) if lacking else backend
 
 
 def inputs_of(*graphs: Oracle | None) -> tuple[Path, ...]:

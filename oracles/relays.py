@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from oracles.kinds import MIRRORS, Kind, Query
+from oracles.kinds import MIRRORS, Kind, Query, evaluate
 from oracles.protocol import BATCHED, SCALAR, Backend, batched, scalar
 
 
@@ -54,18 +53,21 @@ class Reversed(Relay):
 
 
 class Extended(Backend):
-    """A backend as it is, with functions for further kinds."""
+    """A backend as it is, with further kinds that their definitions answer from `oracle`."""
 
-    def __init__(self, source: Backend, answers: Mapping[Query, Callable[..., Any]]) -> None:
+    def __init__(self, source: Backend, kinds: Iterable[Query], oracle: object) -> None:
         self.facts, self.remedy = source.facts, source.remedy
-        self.kinds = frozenset({*source.kinds, *answers})
-        self._source, self._answers = source, answers
+        self._source, self._added, self._oracle = source, frozenset(kinds), oracle
+        self.kinds = source.kinds | self._added
         for name, method in vars(Backend).items():
             if callable(method) and name not in vars(Extended):
                 setattr(self, name, getattr(source, name))
 
     def ask(self, kind: Query, *call: Any) -> Any:
-        return (self._answers.get(kind) or functools.partial(self._source.ask, kind))(*call)
+        """By the definition that is asked, which a subroutine's may not share with its caller's."""
+        if kind in self._added and kind.answer:
+            return evaluate(kind, self._oracle, *call)
+        return self._source.ask(kind, *call)
 
     def ask_one(self, kind: Query, *call: Any) -> Any:
-        return (super().ask_one if kind in self._answers else self._source.ask_one)(kind, *call)
+        return (super().ask_one if kind in self._added else self._source.ask_one)(kind, *call)

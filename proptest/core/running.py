@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 import re
 import warnings
 from collections.abc import Callable, Mapping
@@ -18,11 +17,9 @@ from oracles.protocol import Backend
 from proptest.core import witnesses
 from proptest.core.answers import Answer, Estimate, Witness
 from proptest.core.claims import Claim
-from proptest.core.curves import Curve
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import (
     BudgetExceeded,
-    DeclarationError,
     MissingFact,
     NoFiniteBound,
     OutOfRoom,
@@ -39,19 +36,17 @@ from proptest.core.exact import (
 )
 from proptest.core.fitting import as_oracle, check_fit, parameters_on
 from proptest.core.graph import Graph
-from proptest.core.guarantees import EstimatorGuarantee, TesterGuarantee, within
 from proptest.core.ledger import Recorder, first_rounds
 from proptest.core.meter import Halt, Limit, Meter
 from proptest.core.models import Model, kind_named
+from proptest.core.outcomes import Normal, normalised, promise, value_and_interval
 from proptest.core.parameters import Parameters, seed_for
-from proptest.core.problem import Property, Quantity, at_point
+from proptest.core.problem import Quantity
 from proptest.core.registry import resolve
 from proptest.core.result import About, Result
 from proptest.core.vacuity import per_vertex_helps, vacuity
 
-Normal = bool | Witness | Estimate | Curve
 Budget = int | Mapping[str, int] | None
-_READ = "The {} was read, which looked cheaper in queries than sampling."
 _FITTED = "It fitted itself to a budget under its declared bound, so this may not hold: "
 # NumPy raises these as ValueErrors.
 _PAST_ANY_MEMORY = "Maximum allowed (dimension|size) exceeded|array is too big"
@@ -261,7 +256,7 @@ class Run:
         algorithm, p = self.algorithm, self.p
         estimate = answer if isinstance(answer, Estimate) else None
         witness = self._labelled(answer) if isinstance(answer, Witness) else None
-        value, interval = _value_and_interval(answer, exact)
+        value, interval = value_and_interval(answer, exact)
         doubted = doubts(algorithm, answer, p)
         return Result(
             algorithm=algorithm.name,
@@ -275,7 +270,7 @@ class Run:
             seed=self.seed,
             eps=p.eps,
             delta=p.delta,
-            promise=_FITTED * self._fitted + _promise(algorithm, p, exact),
+            promise=_FITTED * self._fitted + promise(algorithm, p, exact),
             assumptions=() if exact else _joined(assumptions(algorithm, p), meter.assumptions),
             warnings=() if exact else _joined(doubted, meter.doubts),
             details=estimate.details if estimate else {},
@@ -290,16 +285,6 @@ class Run:
         if self.oracle.labels is None or not all(0 <= v < self.p.n for v in witness.ids):
             return witness
         return attrs.evolve(witness, vertices=self.oracle.labels_of(witness.ids))
-
-
-def _value_and_interval(answer: Normal, exact: bool) -> tuple[Any, tuple[Any, Any] | None]:
-    if isinstance(answer, Estimate):
-        return answer.value, (answer.value,) * 2 if exact else (answer.low, answer.high)
-    if not isinstance(answer, Curve):
-        return answer is True, None
-    curve = Curve(answer.starts, answer.values) if exact else answer
-    low, high = (Curve(curve.starts, end or curve.values) for end in (curve.low, curve.high))
-    return curve, (low, high)
 
 
 def generator(seed: int) -> np.random.Generator:
@@ -323,37 +308,6 @@ def perform(algorithm: Algorithm, meter: Meter, p: Parameters, rng: np.random.Ge
     return normalised(algorithm, answer, p)
 
 
-def normalised(algorithm: Algorithm, answer: Answer, p: Parameters) -> Normal:
-    problem, guarantee = algorithm.solves, algorithm.guarantee
-    if isinstance(problem, Quantity) and problem.curve:
-        if isinstance(answer, Curve) and np.isfinite(answer.values).all():
-            return answer if answer.low else _banded(algorithm, answer, p)
-        wanted = "a Curve of finite values"
-    elif isinstance(problem, Quantity) and isinstance(guarantee, EstimatorGuarantee):
-        if isinstance(answer, numbers.Real) and not isinstance(answer, bool):
-            answer = Estimate(answer, *guarantee.interval(float(answer), problem, p))
-        if isinstance(answer, Estimate) and math.isfinite(answer.value):
-            if answer.low <= answer.high:
-                return answer
-            raise DeclarationError(f"{algorithm.name} returned an empty interval: {answer!r}.")
-        wanted = "a finite number or an Estimate"
-    else:
-        if isinstance(answer, bool | np.bool_ | Witness):
-            return answer if isinstance(answer, Witness) else bool(answer)
-        wanted = "True, False or a Witness"
-    raise DeclarationError(f"{algorithm.name} returned {answer!r:.80}. Return {wanted}.")
-
-
-def _banded(algorithm: Algorithm, curve: Curve, p: Parameters) -> Curve:
-    """A floor is highest where a step starts, so the interval there serves the whole step."""
-    problem, guarantee = algorithm.solves, algorithm.guarantee
-    assert isinstance(problem, Quantity)
-    assert isinstance(guarantee, EstimatorGuarantee)
-    steps = zip(curve.starts, curve.values, strict=True)
-    ends = [guarantee.interval(value, at_point(problem, k), p) for k, value in steps]
-    return Curve(curve.starts, curve.values, *zip(*ends, strict=True))
-
-
 def whole_budget(value: float) -> int:
     """A budget may be written as 1e6."""
     whole = isinstance(value, float) and value.is_integer()
@@ -369,22 +323,6 @@ def _budget_limits(budget: Budget, model: Model, replay: str) -> list[Limit]:
         kind = None if name == "total" else kind_named(name, model.kinds)
         limits.append(Limit(most, reason, kind, budgeted=True))
     return limits
-
-
-def _promise(algorithm: Algorithm, p: Parameters, exact: bool) -> str:
-    problem, guarantee = algorithm.solves, algorithm.guarantee
-    noun = problem.input.noun
-    if isinstance(problem, Quantity) and isinstance(guarantee, EstimatorGuarantee):
-        if exact:
-            return f"This is exactly {problem.noun}. {_READ.format(noun)}"
-        said = guarantee.describe(problem, p)
-        return f"At every k at once, {said[0].lower()}{said[1:]}" if problem.curve else said
-    assert isinstance(problem, Property)
-    assert isinstance(guarantee, TesterGuarantee)
-    if not exact:
-        return guarantee.describe(problem, p)
-    close = within(problem, guarantee.accepted_edits(p) if p.n else 0, p)
-    return f"Accepted exactly when the {noun} {close} {problem.said(p)}. {_READ.format(noun)}"
 
 
 def assumptions(algorithm: Algorithm, p: Parameters) -> tuple[str, ...]:

@@ -143,6 +143,8 @@ def test_a_subroutine_is_charged_to_its_caller_and_held_to_the_callers_model():
 
     result = proptest.run(estimator(outer), GRAPH)
     assert (result.value, result.queries.by_kind) == (2, {"alone": 6})
+    namesake = Model("other", [Query("alone", lambda oracle, v: v >= 0)])
+    assert proptest.run(estimator(outer, namesake), GRAPH).value == 2
     with pytest.raises(proptest.ModelViolation, match="alone query"):
         proptest.run(estimator(outer, proptest.DEGREE_ONLY), GRAPH)
 
