@@ -118,7 +118,7 @@ def _farthest_pair(metric: Oracle, p: Parameters) -> float:
 point_diameter = Quantity(
     name="point-diameter",
     noun="the largest distance between two points",
-    reads="distances",
+    input="point-set",
     exact=_farthest_pair,
     assumes=lambda p: "The distances obey the triangle inequality.",
     families="proptest.instances.diameters:POINT_DIAMETER",
