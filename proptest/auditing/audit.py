@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import numbers
 import os
 import random
@@ -28,12 +29,14 @@ from proptest.auditing.workers import Workers
 from proptest.budgets import measuring as budgets
 from proptest.budgets import provenance
 from proptest.budgets.baseline import TOLERANCE, checked_tolerance
+from proptest.budgets.runs import Runs
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import unknown
 from proptest.core.fitting import as_oracle, parameters_for
 from proptest.core.parameters import seed_for, unit_fraction
 from proptest.core.progress import progress_bar
 from proptest.core.registry import resolve
+from proptest.instances.recipe import Recipe
 
 # Pinned values are tried on a graph like this before any trial, so that a typo is an error.
 _TYPICAL, _LOOSE_EPS = Facts(10**6, 4, 10**6, 1, 4, True), 0.9
@@ -100,18 +103,11 @@ def audit(
         with progress_bar(f"Auditing {algorithm.name}", progress) as advance:
             share = false_alarm / len(chosen)
             one = Auditor(algorithm, pinned, seed, effort, share, oracle, executor, advance)
-            end, measured = time.monotonic() + tuning.SECONDS * max(1, effort), {}
-            earlier = [
-                x
-                for old in (before.audits if before else ())
-                for x in old.costs
-                if old.name == algorithm.name
-            ]
+            measured = {}
             try:
                 if not partial:
                     one.attack()
-                    left = end - time.monotonic()
-                    measured = budgets.measure(algorithm, pinned, oracle, effort, left, earlier)
+                    measured = one.costs(pinned, before)
             except KeyboardInterrupt:
                 partial = True
         commit = provenance.commit(algorithm)
@@ -239,6 +235,28 @@ class Auditor:
             self._rejections += measuring.rejections(scheduler, work)
         for check in sorted(journal.violations):
             shrink(scheduler, check, work)
+
+    def costs(self, pinned: Mapping[str, Any], baseline: Report | None) -> dict[str, Any]:
+        """The cost table and growth, in the time that `attack` has left."""
+        if self._journal.stalled:
+            return {}
+        algorithm, left = self._algorithm, self._workers.deadline - time.monotonic()
+        audits = baseline.audits if baseline else ()
+        earlier = [row for x in audits if x.name == algorithm.name for row in x.costs]
+        return budgets.measure(
+            algorithm, pinned, self._graph, self._effort, left, earlier, self._repeat
+        )
+
+    def _repeat(self, row: Runs) -> None:
+        """A run of the table raised where the search had found nothing, so it is judged too."""
+        if self._journal.violations:
+            return
+        recipe = row.instance.recipe if row.instance else Recipe(family="", n=1, eps=row.eps)
+        dials = attrs.asdict(recipe, recurse=False) | {"fallback": not row.instance}
+        entry = self._journal.entry(self._space.case(dials), dials)
+        if not entry.tally.attempts:
+            entry.first_seed, self._workers.deadline = row.failed_seed, math.inf
+            self._journal.perform([entry.task(1, run_work=tuning.WORK)])
 
     def _on_own_graph(self) -> None:
         journal, grid = self._journal, list(itertools.product(*_OWN_GRID))

@@ -99,7 +99,9 @@ class Gate:
             k: x for k, x in dials.items() if k in ("family", "eps", "d", "max_weight", "distance")
         }
         options = options_for(space.algorithm.solves, space.case(dials).recipe)
-        key = space.case({**kept, "n": 10**12, "delta": 0.3}).with_recipe(family="", options=options)
+        key = space.case({**kept, "n": 10**12, "delta": 0.3}).with_recipe(
+            family="", options=options
+        )
         if key not in self._regions:
             self._regions[key] = self._scout(key, 0).region
         region = self._regions[key]

@@ -33,26 +33,27 @@ class Cases:
     def epsilons(self) -> tuple[float, ...]:
         return (float(self.pinned["eps"]),) if "eps" in self.pinned else EPSILONS
 
-    def at(
-        self,
-        eps: float,
-        first_seed: int = 0,
-        *,
-        run_eps: float | None = None,
-        sizes: Mapping[str, int] | None = None,
-    ) -> dict[str, Runs]:
-        """Each case by its name, the dearest kind first. It is made for `eps`, and run at that or
-        at `run_eps`. `sizes` may set n, d and max_weight."""
-        given = {k: x for k, x in self.pinned.items() if k != "eps"}
-        sources = {self.graph.name: self.graph} if self.graph else self._made(eps, sizes or {})
-        found = {}
-        for name, source in sources.items():
-            # A pinned option may not suit every ε or size. Such a case does not exist.
-            with contextlib.suppress(Unsuited):
-                found[name] = Runs(self.algorithm, name, source, run_eps or eps, given, first_seed)
-        return found
+    def at(self, eps: float) -> list[Runs]:
+        """Each case, the dearest kind first."""
+        sources = {self.graph.name: self.graph} if self.graph else self._made(eps)
+        found = (self.on(name, source, eps) for name, source in sources.items())
+        return [runs for runs in found if runs is not None]
 
-    def _made(self, eps: float, sizes: Mapping[str, int]) -> Mapping[str, Instance | Oracle]:
+    def on(
+        self, name: str, source: Instance | Oracle, eps: float, first_seed: int = 0
+    ) -> Runs | None:
+        """None where a pinned option does not suit this input or this ε."""
+        given = {k: x for k, x in self.pinned.items() if k != "eps"}
+        with contextlib.suppress(Unsuited):
+            return Runs(self.algorithm, name, source, eps, given, first_seed)
+        return None
+
+    def again(self, runs: Runs, eps: float, first_seed: int = 0, **sizes: int) -> Runs | None:
+        """The same case, made for this ε and for any n, d and max_weight in `sizes`."""
+        source = self.graph or self._made(eps, only=runs.name, **sizes).get(runs.name)
+        return None if source is None else self.on(runs.name, source, eps, first_seed)
+
+    def _made(self, eps: float, **more: Any) -> Mapping[str, Instance | Oracle]:
         algorithm, given = self.algorithm, self.pinned
         distance = given.get("distance") or next(iter(algorithm.distances), None)
         return reference_cases(
@@ -60,5 +61,5 @@ class Cases:
             eps=eps,
             distance=distance,
             options={k: x for k, x in given.items() if k in algorithm.solves.options},
-            **{"max_weight": _MAX_WEIGHT if needs_weights(algorithm) else 1, **sizes},
+            **{"max_weight": _MAX_WEIGHT if needs_weights(algorithm) else 1, **more},
         )

@@ -27,7 +27,8 @@ _SERIES: dict[str, tuple[str, tuple[float, ...]]] = {
 }
 _POINTS, _SPAN, _COVERAGE = 4, 10, 0.95
 _RUNS = 5
-_VAGUEST = 1 / 3  # A cost that strays further from one power is misdescribed by any.
+# An exponent is given only if it is known to within this, or to within this share of itself.
+_VAGUEST, _VAGUEST_SHARE = 0.1, 0.25
 _PROBED = 1000
 
 _COSTLY = "the runs cost too much at this effort"
@@ -40,61 +41,74 @@ class _Point:
     declared: float
 
 
-def growth(cases: Cases, effort: float, clock: Clock) -> tuple[tuple[Growth, ...], dict[str, str]]:
-    """The exponents that could be measured, and for each other variable the reason why not."""
-    base = cases.at(cases.epsilons[0])
+def growth(
+    cases: Cases, rows: Sequence[Runs], effort: float, clock: Clock
+) -> tuple[tuple[Growth, ...], dict[str, str]]:
+    """The exponents that could be measured, and for each other variable the reason why not.
+
+    `rows` are the table's. A far one is left out, since its cost is mostly that of a lucky stop.
+    """
+    base = [x for x in rows if x.eps == cases.epsilons[0] and not (x.instance and x.instance.far)]
     variables = _variables(cases, base)
     left = WORK * min(max(effort, _LEAST_EFFORT), _MOST_EFFORT)
     found, missing = [], {}
     for k, variable in enumerate(variables):
-        if (name := _varied_by(cases, variable, base)) is None:
+        if (case := _varied_by(cases, variable, base)) is None:
             missing[variable] = "no reference case really varies it"
             continue
-        points, why, spent = _series(cases, variable, name, left / (len(variables) - k), clock)
+        points, why, spent = _series(cases, variable, case, left / (len(variables) - k), clock)
         left = max(0, left - spent)
         if len(points) < _POINTS or not _spans(points[0].value, points[-1].value):
             missing[variable] = why
-        elif ((fitted := _fitted(variable, name, points)).uncertainty or 0) > _VAGUEST:
-            missing[variable] = "the cost follows no single power of it"
+        elif _is_vague(fitted := _fitted(variable, case.name, points)):
+            missing[variable] = "the cost is too noisy, or follows no single power of it"
         else:
             found.append(fitted)
     return tuple(found), missing
 
 
-def _variables(cases: Cases, base: dict[str, Runs]) -> list[str]:
+def _is_vague(x: Growth) -> bool:
+    return (x.uncertainty or 0) > max(_VAGUEST, _VAGUEST_SHARE * abs(x.measured_slope))
+
+
+def _variables(cases: Cases, base: Sequence[Runs]) -> list[str]:
     applies = {
         "n": not cases.graph,
         "1/ε": "eps" not in cases.pinned,
-        "d": not cases.graph and any(x.oracle.facts.max_degree for x in base.values()),
+        "d": not cases.graph and any(x.oracle.facts.max_degree for x in base),
         "W": not cases.graph and needs_weights(cases.algorithm),
     }
     return [variable for variable in _SERIES if base and applies[variable]]
 
 
-def _at(cases: Cases, variable: str, index: int) -> dict[str, Runs]:
-    """Each point has seeds of its own, so that the points err independently. Under a new ε the
-    input stays the same."""
+def _at(cases: Cases, case: Runs, variable: str, index: int) -> Runs | None:
+    """Each point has seeds of its own, so that the points err independently."""
     keyword, values = _SERIES[variable]
-    if keyword == "eps":
-        return cases.at(cases.epsilons[0], index * _RUNS, run_eps=values[index])
-    return cases.at(cases.epsilons[0], index * _RUNS, sizes={keyword: int(values[index])})
+    if keyword == "eps":  # The input stays the same.
+        return cases.on(case.name, case.instance or case.oracle, values[index], index * _RUNS)
+    # At a large ε, a search may end before it has seen one whole list, which would hide d.
+    eps = cases.epsilons[-1 if variable == "d" else 0]
+    return cases.again(case, eps, index * _RUNS, **{keyword: int(values[index])})
 
 
-def _varied_by(cases: Cases, variable: str, base: dict[str, Runs]) -> str | None:
+def _varied_by(cases: Cases, variable: str, base: Sequence[Runs]) -> Runs | None:
     """The first case on which the variable is more than a stated bound."""
-    if variable in ("n", "1/ε"):
-        return next(iter(base))
-    ends = (_at(cases, variable, index) for index in (0, _POINTS - 1))
-    low, high = ({k: _value(variable, x) for k, x in end.items()} for end in ends)
-    return next((k for k in low if _spans(low[k], high.get(k))), None)
+
+    def varies(case: Runs) -> bool:
+        high = _value(variable, _at(cases, case, variable, _POINTS - 1))
+        return _spans(high and _value(variable, _at(cases, case, variable, 0)), high)
+
+    return base[0] if variable in ("n", "1/ε") else next(filter(varies, base), None)
 
 
 def _spans(low: float | None, high: float | None) -> bool:
     return bool(low and high and round(high / low, 9) >= _SPAN)
 
 
-def _value(variable: str, runs: Runs) -> float | None:
+def _value(variable: str, runs: Runs | None) -> float | None:
     """For a bound, None unless the graph's degrees or weights are seen to reach half of it."""
+    if runs is None or not runs.open:
+        return None
     oracle, facts = runs.oracle, runs.oracle.facts
     if variable in ("n", "1/ε"):
         return oracle.n if variable == "n" else 1 / runs.eps
@@ -107,15 +121,17 @@ def _value(variable: str, runs: Runs) -> float | None:
 
 
 def _series(
-    cases: Cases, variable: str, name: str, work: float, clock: Clock
+    cases: Cases, variable: str, case: Runs, work: float, clock: Clock
 ) -> tuple[list[_Point], str, float]:
     """The points in rising order, why there are no more, and the work that they took."""
     points: list[_Point] = []
     why, spent = "the case cannot be run over a tenfold range of it", 0.0
     for index in range(len(_SERIES[variable][1])):
-        runs = None if clock.late else _at(cases, variable, index).get(name)
-        value = None if runs is None or not runs.open else _value(variable, runs)
-        if runs is None or not value or (points and value <= points[-1].value):
+        runs = None if clock.late else _at(cases, case, variable, index)
+        value = _value(variable, runs)
+        if points and value and value <= points[-1].value:  # The problem can afford no more.
+            break
+        if runs is None or not value:
             why = "time ran out" if clock.late else why
             continue
         left = work - spent

@@ -88,7 +88,7 @@ class Runs:
         self.full_read = full_read(reads(algorithm), self.oracle.facts)
         self.declared = self.expected = math.inf
         self.note = self.failure = ""
-        self.work = 0.0
+        self.work, self.failed_seed = 0.0, first_seed
         self._made: list[_Outcome] = []
         self._meter: Meter | None = None
         try:
@@ -208,6 +208,7 @@ class Runs:
             raise
         except BaseException as error:
             self.failure = f"The run with seed={seed} raised {_said(error)}"
+            self.failed_seed = seed
         finally:
             self._meter = None
             self.work += _work(meter)

@@ -10,28 +10,29 @@ from proptest.budgets.cases import Cases
 from proptest.budgets.records import Cost
 from proptest.budgets.runs import Clock, Runs
 
-WORK = 2.4e6
-_RUN_WORK = WORK / 8  # A run is stopped here.
+WORK = 2.2e6
+_RUN_WORK = 3e5  # A run is stopped here.
 # Enough runs for a comparison come first. A row that cannot have them may still get a few.
 _STEPS = 1, LOOKS[0], 5, *LOOKS[1:]
-_OVERTIME = 1.4  # So much more work is allowed, if no row could be compared otherwise.
+# So much more work is allowed to make the dearest kind of case comparable, or failing that any.
+_OVERTIME = 1.4
 
 
-def costs(cases: Cases, clock: Clock, baseline: Sequence[Cost] = ()) -> tuple[Cost, ...]:
+def measured(cases: Cases, clock: Clock, baseline: Sequence[Cost] = ()) -> list[Runs]:
     """The rows take turns to go up a step, the cheapest first, for as long as the work lasts."""
     first, *finer = cases.epsilons
-    rows = list(cases.at(first).values())
-    for eps in finer:
-        rows += list(cases.at(eps).values())[:1]
+    rows = cases.at(first)
+    again = [cases.again(row, eps) for row in rows[:1] for eps in finer]
+    rows += [row for row in again if row is not None]
     for count in _STEPS:
         for row in sorted(rows, key=lambda x: x.forecast(count)):
-            needed = count == LOOKS[0] > max(map(len, rows))
+            needed = count == LOOKS[0] and (row is rows[0] or max(map(len, rows)) < count)
             left = WORK * (_OVERTIME if needed else 1) - sum(x.work for x in rows)
             affordable = count == 1 or (not row.cut_short and 0 < row.forecast(count) <= left)
             if row.open and affordable:
                 row.extend(count, _RUN_WORK, max(0, left) + _RUN_WORK, clock)
     _keep_comparable(rows, baseline, clock)
-    return tuple(row.cost() for row in rows)
+    return rows
 
 
 def _keep_comparable(rows: Sequence[Runs], baseline: Sequence[Cost], clock: Clock) -> None:

@@ -38,36 +38,53 @@ def reference_cases(
     n: int = 10**6,
     d: int = 4,
     max_weight: float = 1,
+    only: str | None = None,
 ) -> dict[str, Instance]:
     """At most three, by name: of the problem's first families, or else composed. For a property
-    they are two members, which cost a tester most, and a far instance."""
+    they are two members, which cost a tester most, and a far instance. With `only`, the one case
+    of that name is made at these sizes, and no other."""
     base = Recipe(family="", n=n, eps=eps, distance=distance, options=options or {})
     base = attrs.evolve(
         base, options=options_for(problem, base), d=d, max_weight=max_weight, variant=1
     )
+
+    def first(
+        count: int, side: str, recipe: Recipe, fits: Callable[[Instance], object]
+    ) -> dict[str, Instance]:
+        if only is not None and not only.endswith(side):
+            return {}
+        made = (
+            (k + side, make())
+            for k, make in _candidates(problem, recipe)
+            if only in (None, k + side)
+        )
+        return dict(
+            itertools.islice(((k, x) for k, x in made if x and fits(x)), 1 if only else count)
+        )
+
     if not isinstance(problem, Property):
-        return _first(3, "", problem, base, lambda x: True)
-    members = _first(2, " (member)", problem, attrs.evolve(base, level=0), lambda x: x.member)
-    return members | _first(1, " (far)", problem, base, lambda x: x.far)
+        return first(3, "", base, lambda x: True)
+    members = first(2, " (member)", attrs.evolve(base, level=0), lambda x: x.member)
+    return members | first(1, " (far)", base, lambda x: x.far)
 
 
-def _first(
-    count: int, side: str, problem: Problem, base: Recipe, wanted: Callable[[Instance], object]
-) -> dict[str, Instance]:
-    found = (x for x in _candidates(problem, base) if x[1] and wanted(x[1]))
-    return {name + side: x for name, x in itertools.islice(found, count) if x}
+def _of_family(problem: Problem, recipe: Recipe) -> Instance | None:
+    with contextlib.suppress(TooLarge):
+        return expand(problem, recipe)
+    return None
 
 
-def _candidates(problem: Problem, base: Recipe) -> Iterator[tuple[str, Instance | None]]:
+def _candidates(
+    problem: Problem, base: Recipe
+) -> Iterator[tuple[str, Callable[[], Instance | None]]]:
     for family in own_families(problem):
-        with contextlib.suppress(TooLarge):
-            yield family, expand(problem, attrs.evolve(base, family=family))
+        yield family, functools.partial(_of_family, problem, attrs.evolve(base, family=family))
     if problem.random_family and composer_of(problem):
         affording = _affording(
             problem, attrs.evolve(base, n=1, eps=0.1, level=1, d=3, max_weight=1)
         )
         for composition in itertools.islice(_compositions(problem, base, affording), _TRIES):
-            yield str(composition), affording.instance(base, composition)
+            yield str(composition), functools.partial(affording.instance, base, composition)
 
 
 _affording = functools.lru_cache(maxsize=8)(lambda problem, base: Affording(problem, base, _WORK))

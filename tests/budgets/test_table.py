@@ -59,6 +59,17 @@ def test_an_overrun_is_kept_with_its_seed():
         proptest.run(sloppy, GRAPH, eps=0.1, seed=seed)
 
 
+@pytest.mark.usefixtures("measured")
+def test_an_overrun_that_only_the_table_meets_is_a_violation():
+    def cost(p, rng):
+        return 5 + 9 * ((p.n, p.eps, p.delta) == (GRAPH.n, 0.25, 0.05) and rng.random() < 0.05)
+
+    sloppy = priced(cost, lambda p: 10)
+    [violation] = proptest.audit(sloppy, graph=GRAPH, seed=0, effort=0.001).violations
+    with pytest.raises(proptest.BudgetExceeded):
+        eval(violation.replay, {"proptest": proptest, "tester": sloppy, "graph": GRAPH})
+
+
 def test_a_case_that_a_pinned_option_rules_out_is_left_out():
     close = proptest.Option(default=0.01, valid=lambda x, p: x < p.eps)
     tolerant = priced(lambda p, rng: 5, options={"close": close})
@@ -67,7 +78,8 @@ def test_a_case_that_a_pinned_option_rules_out_is_left_out():
 
 
 def grown(algorithm, graph=None, **pinned):
-    found, missing = growth.growth(Cases(algorithm, pinned, graph), 1, Clock(math.inf))
+    cases = Cases(algorithm, pinned, graph)
+    found, missing = growth.growth(cases, cases.at(cases.epsilons[0]), 1, Clock(math.inf))
     return {x.variable: x for x in found}, missing
 
 

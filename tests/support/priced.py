@@ -28,7 +28,8 @@ def priced(cost, bound=lambda p: 10**6, **declared):
 
 
 def costs(algorithm, graph=None, baseline=(), **pinned):
-    return table.costs(Cases(algorithm, pinned, graph), Clock(math.inf), baseline)
+    rows = table.measured(Cases(algorithm, pinned, graph), Clock(math.inf), baseline)
+    return tuple(row.cost() for row in rows)
 
 
 def report_of(*tables, names=("tester",)):
