@@ -12,12 +12,14 @@ from oracles.adjacency import Adjacency, read_whole
 from oracles.errors import InputError, QueryError
 from oracles.kinds import Query
 from oracles.lookup import vertex_with
+from oracles.printing import printed
 from oracles.protocol import Backend, Facts, Ints, Kind, Labels, batched
 from oracles.queries import Queries, Scalar, kind_of
 from oracles.relays import Extended, Reversed
 from oracles.wording import counted
 
 
+@printed
 class Oracle(Queries):
     """A graph on vertices ``0..n-1`` behind queries, or a metric, sequence or distribution.
 

@@ -16,6 +16,7 @@ from oracles.adjacency import Adjacency, read_degrees, read_lists
 from oracles.backends.arrays import ArrayBackend
 from oracles.errors import InputError
 from oracles.oracle import Oracle, inputs_of
+from oracles.printing import printed
 from oracles.protocol import Kind, total
 from proptest.core.answers import Estimate
 from proptest.core.errors import BudgetExceeded
@@ -57,6 +58,7 @@ _DIRECTED_FIGURES = {
 _MOST = 400
 
 
+@printed
 @attrs.frozen(kw_only=True, repr=False)
 class Profile:
     """The outcome of `profile`. It prints as a table, and ``found[name]`` gives one result.

@@ -81,8 +81,8 @@ def audit(
     outputs.check([html, *out], [pinned["baseline"]])
     with console.quiet_stdout(), executors.executor(jobs, scheduler) as executor:
         chosen = [resolve(name) for name in names]  # Which makes their files inputs.
-        points = chosen[0].solves.reads == "distances"
-        oracle = None if graph is None else console.open_graph(graph, rest, points=points)
+        kind = chosen[0].solves.input
+        oracle = None if graph is None else console.open_graph(graph, rest, kind)
         outputs.check([html, *out], inputs_of(oracle))
         report = proptest.audit(
             names,

@@ -98,14 +98,14 @@ def run(
 ) -> None:
     """Run an algorithm on a graph, and print its answer, promise and cost."""
     options = console.settings(pairs, distance)
-    if vertex is not None:
-        options["vertex"] = vertex
     with console.quiet_stdout(), warnings.catch_warnings():
         warnings.simplefilter("ignore", proptest.VacuousWarning)
         algorithm = resolve(name)
+        options |= console.labels(pairs, [algorithm])
+        options |= {} if vertex is None else {"vertex": vertex}
         for key in options.keys() - {"distance", *algorithm.options}:
             raise unknown(f"option for {algorithm.name}:", key, algorithm.options)
-        oracle = console.open_graph(graph, reading, points=algorithm.solves.reads == "distances")
+        oracle = console.open_graph(graph, reading, algorithm.solves.input)
         result = proptest.run(
             algorithm,
             oracle,

@@ -6,13 +6,15 @@ import contextlib
 import json
 import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import click
 
 import oracles
 from oracles.urls import without_password
+from proptest.core import inputs
+from proptest.core.declaration import Algorithm
 from proptest.core.progress import progress_bar
 from proptest.core.result import printable
 
@@ -49,9 +51,16 @@ def load_options(reading: dict[str, Any]) -> dict[str, Any]:
     return {key: x for key, x in reading.items() if key != "limit"} | {"limits": limits}
 
 
-def open_graph(location: str, reading: dict[str, Any], *, points: bool = False) -> oracles.Oracle:
+def open_graph(
+    location: str, reading: dict[str, Any], kind: inputs.Input = inputs.GRAPH
+) -> oracles.Oracle:
     reading = load_options(reading)
-    if points:
+    if not inputs.is_graph(kind) and kind is not inputs.POINTS:
+        raise oracles.InputError(
+            f"The commands read graphs and points from files, but no {kind.noun}. Make its oracle "
+            "in Python, as with oracles.from_sequence, from_distribution or from_functions."
+        )
+    if kind is inputs.POINTS:
         if reading["directed"]:
             raise click.UsageError("Points have no direction. Leave out --directed.")
         kept = {k: x for k, x in reading.items() if k not in ("lenient", "two_mode", "directed")}
@@ -86,6 +95,12 @@ def value(text: str) -> Any:
         return json.loads({"True": "true", "False": "false"}.get(text, text))
     except ValueError:
         return text
+
+
+def labels(pairs: tuple[str, ...], algorithms: Iterable[Algorithm]) -> dict[str, str]:
+    """The ``--set`` values that name a vertex, as they were typed: 007 and 1e3 may be labels."""
+    named = {key for x in algorithms for key, option in x.options.items() if option.vertex}
+    return {key: x for key, x in settings(pairs, None, parse=str).items() if key in named}
 
 
 def settings(

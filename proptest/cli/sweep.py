@@ -71,7 +71,6 @@ def sweep(
     given = {key: rest.pop(key) for key in ("delta", "distance", "eps", "budget")}
     given["eps"] = given["eps"] or ["0.05"]
     axes = {key: _values(*texts) for key, texts in given.items() if texts}
-    axes |= console.settings(pairs, None, example="k=3,4", parse=_values)
     axes |= {} if fallback else {"fallback": [False]}
     if not files and not families:
         raise click.UsageError("Give a --graph or a --family to run on.")
@@ -85,8 +84,11 @@ def sweep(
     sizes = _values(*n) or [10**6]
     with console.quiet_stdout(), executors.executor(jobs, scheduler) as executor:
         chosen = [resolve(name) for name in names]
-        points = chosen[0].solves.reads == "distances"
-        graphs: list[Any] = [console.open_graph(x, rest, points=points) for x in files]
+        typed = console.settings(pairs, None, example="k=3,4", parse=str)
+        named = console.labels(pairs, chosen)
+        for key, text in typed.items():
+            axes[key] = text.split(",") if key in named else _values(text)
+        graphs: list[Any] = [console.open_graph(x, rest, chosen[0].solves.input) for x in files]
         outputs.check([out, plot], inputs_of(*graphs))
         graphs += [OfFamily(x, size, members, truth) for x in families for size in sizes]
         found = proptest.sweep(

@@ -8,6 +8,7 @@ from typing import Any, SupportsIndex
 
 import attrs
 
+from oracles.printing import printed
 from proptest.core.curves import Curve
 from proptest.core.frozen import freeze
 
@@ -16,6 +17,7 @@ def _ids(vertices: Iterable[SupportsIndex]) -> tuple[int, ...]:
     return tuple(map(operator.index, vertices))
 
 
+@printed
 @attrs.frozen
 class Witness:
     """A checkable reason for a rejection. A one-sided tester returns one in place of False.
@@ -73,6 +75,7 @@ class Witness:
         return f"{self.kind} {{{shown}{more}}}"
 
 
+@printed
 @attrs.frozen
 class Estimate:
     """A value with the interval that holds the truth with probability 1 - δ.

@@ -18,11 +18,12 @@ from proptest.core import inputs
 from proptest.core.curves import Curve
 from proptest.core.declaration import Algorithm
 from proptest.core.distances import Distance
+from proptest.core.errors import TooLarge
 from proptest.core.exact import full_read, reads
 from proptest.core.fitting import as_oracle
 from proptest.core.guarantees import TesterGuarantee
 from proptest.core.parameters import Parameters
-from proptest.core.problem import Problem, Quantity
+from proptest.core.problem import Problem
 from proptest.instances.expanding import build, expand
 from proptest.instances.instance import Instance, distance_of
 from proptest.instances.recipe import Recipe
@@ -84,10 +85,14 @@ class Source:
             return side_for(guarantee, p, instance.member, instance.edits, instance.exact_edits)
         if not p.n or not self._readable(algorithm):
             return None
-        if isinstance(problem, Quantity):
-            return self._solved(problem, p).value
-        assert isinstance(guarantee, TesterGuarantee)
-        found = self._solved(problem, p)
+        try:
+            found = self._solved(problem, p)
+        except TooLarge:
+            if self._read:
+                raise
+            return None
+        if not isinstance(guarantee, TesterGuarantee):
+            return found.value
         return side_for(guarantee, p, found.member, found.edits, found.exact)
 
     def _readable(self, algorithm: Algorithm) -> bool:

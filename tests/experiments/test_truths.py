@@ -1,6 +1,7 @@
 """Sweeps whose truth is only a range, and sweeps that draw a graph for each run."""
 
 import functools
+import json
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
@@ -118,3 +119,24 @@ def test_workers_draw_the_same_graphs():
 def test_a_faulty_function_is_named(draw, message):
     with pytest.raises(proptest.InputError, match=f"mine.*{message}"):
         proptest.sweep("components", {"mine": draw}, seed=0)
+
+
+def test_a_truth_that_is_too_dear_is_unknown_unless_it_was_asked_for():
+    def exact(graph, p):
+        raise proptest.TooLarge
+
+    one = estimator(problems.Quantity(name="dear", noun="it", exact=exact), lambda *_: 1)
+    assert "not known" in proptest.sweep(one, PAIRS, runs=1).notes[0]
+    with pytest.raises(proptest.InputError, match="cannot afford"):
+        proptest.sweep(one, PAIRS, runs=1, truth=True)
+
+
+def test_the_commands_take_a_label_as_it_was_typed(cli, tmp_path):
+    arcs = [("007", "true"), ("true", "1.50"), ("1.50", "true"), ("x", "007")]
+    (file := tmp_path / "arcs.txt").write_text("".join(f"{u} {v}\n" for u, v in arcs))
+    ranks, flags = nx.pagerank(nx.DiGraph(arcs), tol=1e-12, max_iter=999), ["--directed", "--json"]
+    out = cli("sweep", "pagerank", "--graph", file, "--set", "vertex=007,true", "--runs", 1, *flags)
+    truths = [row["truth"] for row in json.loads(out[1])["rows"]]
+    assert truths == pytest.approx([ranks["007"], ranks["true"]])
+    out = cli("run", "pagerank", file, "--set", "vertex=1.50", *flags)
+    assert json.loads(out[1])["value"] == pytest.approx(ranks["1.50"])

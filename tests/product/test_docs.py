@@ -61,7 +61,7 @@ def test_links(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / path if path else page
         assert target.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
+        assert not anchor or re.search(f"(?i)# {anchor.replace('-', '[- ]')}\n", target.read_text())
 
 
 def test_the_table_of_algorithms_is_current():
