@@ -70,12 +70,14 @@ class WebGraphBackend(Backend):
     def random_edges(self, rng: np.random.Generator, count: int) -> tuple[Ints, Ints]:
         if not (total := self._index.figures["total"]):
             return np.full(count, -1), np.full(count, -1)
-        slots = random_slots(rng, total, count)
+        slots, ends = random_slots(rng, total, count), np.empty((2, count), np.int64)
+        slots = slots[order := slots.argsort()]  # So the files are gone through once, in order.
         tails = self._ends.last_at_most(slots)
-        heads = self.neighbors(tails, slots - self._ends.at(tails))
-        if heads.min() < 0:
+        heads = self._decoded(self._lists.entries, tails, slots - self._ends.at(tails))
+        ends[:, order] = tails, heads
+        if ends.min() < 0:
             raise self._damaged()
-        return tails, heads
+        return ends[0], ends[1]
 
     def _in_order(self, ask: Callable[[Ints, Ints], Any], v: Ints, other: Ints) -> Any:
         """By rising vertex, so that a round decodes each list once."""
