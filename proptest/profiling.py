@@ -15,6 +15,7 @@ from oracles import outputs
 from oracles.adjacency import Adjacency, read_degrees, read_lists
 from oracles.backends.arrays import ArrayBackend
 from oracles.errors import InputError
+from oracles.kinds import IN_KINDS
 from oracles.oracle import Oracle, inputs_of
 from oracles.printing import printed
 from oracles.protocol import Kind, total
@@ -223,6 +224,8 @@ class _Figure:
 
     def found(self, whole: Adjacency | None, eps: float, delta: float, seed: int) -> Result:
         algorithm, oracle, problem = self._algorithm, self._oracle, self._algorithm.solves
+        if (algorithm.model.kinds & IN_KINDS) - oracle.kinds:
+            raise _Unfit(oracle.backend.remedy or f"{oracle.name} does not give its arcs in.")
         counting = algorithm.name == "triangles" and not whole
         # Under a hub's degree bound no graph is far, so a tester counts edits for each vertex.
         options: dict[str, Any] = {"distance": "per-vertex"} if algorithm.distances else {}

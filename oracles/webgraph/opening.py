@@ -15,7 +15,7 @@ from oracles.webgraph import NoTranspose
 from oracles.webgraph.backend import WebGraphBackend
 from oracles.webgraph.decoding import Damaged, Lists
 from oracles.webgraph.index import Index, Place
-from oracles.webgraph.stream import STEP, Stream, union
+from oracles.webgraph.stream import COMPILED, STEP, Stream, union
 
 Progress = Callable[[int, int], None]
 
@@ -24,6 +24,9 @@ _ENDINGS = "-t", "-transposed"
 _LARGE = 2**24
 # Chains of references this long make scattered queries slow enough for a notice.
 _LONG_CHAIN = 100
+_PLAIN = " That is a hundred times faster if proptest is installed where there is a C compiler."
+
+_log = logging.getLogger("oracles")
 
 
 def open_webgraph(
@@ -40,9 +43,9 @@ def open_webgraph(
         raise _no_transpose(streams, "has other arcs")
     if not two_way and not directed:
         raise NoTranspose(
-            f"To be read as undirected in place, {_lacking(path)} Pass --directed (directed=True) "
-            "to follow its arcs out, or make an undirected store: "
-            f"proptest convert {path.name} {path.stem}.store"
+            f"{path.name} is directed, and its undirected view needs {_lacking(path)} Or make an "
+            f"undirected store, with `proptest convert {path.name} {path.stem}.store`. To follow "
+            "only its arcs out, pass --directed (directed=True)."
         )
     lists = [x.decoder(index.sequences[0]) for x, index in zip(streams, indexes, strict=True)]
     if directed:
@@ -73,8 +76,8 @@ def _directed(
         backend.pair_with(WebGraphBackend(facts, lists[-1], indexes[-1], streams[-1:]))
         return backend, []
     backend.remedy = (
-        f"To follow arcs in, {_lacking(path)} This makes a store with both: "
-        f"proptest convert {path.name} {path.stem}.store --directed"
+        f"The arcs in need {_lacking(path)} Or make a store that has them, with "
+        f"`proptest convert {path.name} {path.stem}.store --directed`."
     )
     return backend, [backend.remedy]
 
@@ -104,11 +107,7 @@ def _transpose_beside(path: Path) -> Path | None:
 
 
 def _lacking(path: Path) -> str:
-    stem = path.stem
-    return (
-        f"{path.name} needs its transpose beside it: {stem}-t.graph with {stem}-t.properties, or "
-        f"the same named {stem}-transposed."
-    )
+    return f"the transpose, {path.stem}-t.graph with its .properties, in the same folder."
 
 
 def _no_transpose(streams: list[Stream], fault: str) -> FormatError:
@@ -154,9 +153,9 @@ class _Indexer:
         self, steps: Iterator[tuple[Ints, ...]], streams: list[Stream], place: Place
     ) -> Iterator[tuple[Ints, ...]]:
         size, n, done = sum(x.size for x in streams), max(1, streams[0].coding.n), 0
-        if size >= _LARGE:
-            name = streams[0].path.name
-            logging.getLogger("oracles").warning("%s: Indexing it once, as %s", name, place.path)
+        if size >= (_LARGE if COMPILED else _LARGE // 100):
+            slow = "" if COMPILED else _PLAIN
+            _log.warning("%s: Indexing it once, as %s.%s", streams[0].path.name, place.path, slow)
         for step in steps:
             yield step
             done += len(step[0])

@@ -24,6 +24,7 @@ try:
 except ImportError:
     from oracles.webgraph.decoding import Decoder, Union
 
+COMPILED = Decoder is not decoding.Decoder
 # So many lists are taken at a time. It is a whole number of the index's blocks.
 STEP = 1024 * BLOCK
 _SAMPLE = 2**14

@@ -103,7 +103,9 @@ def notes(profile: Profile) -> Iterator[str]:
             yield f"{name} found no fault. {result.promise}"
         if result.warnings:
             yield f"{name} is below the floor that it assumes. Run it by itself with a lower one."
-    yield from (f"No {name}. {why}" for name, why in profile.skipped.items())
+    for why in dict.fromkeys(profile.skipped.values()):
+        names = (name for name, own in profile.skipped.items() if own == why)
+        yield f"No {' or '.join(names)}. {why}"
     yield f"Seed {profile.seed}, ε = {profile.eps:g}."
 
 

@@ -10,7 +10,7 @@ from support.digraphs import copies
 
 import oracles
 import proptest
-from oracles.webgraph import decoding, stream
+from oracles.webgraph import stream
 
 
 def test_a_small_graph_is_read_and_its_witness_is_in_its_own_labels():
@@ -45,7 +45,7 @@ def test_acceptance_is_not_shown_as_a_yes_and_missing_lists_are_named():
     assert "not far from it" in repr(both)
     assert "yes" not in repr(both)
     one = proptest.profile(oracles.from_functions(n, **ahead, directed=True), seed=0)
-    assert "in_degree" in one.skipped["source-components"]
+    assert "arcs in" in one.skipped["source-components"]
     assert "sink-components" in one.results
 
 
@@ -53,9 +53,10 @@ def test_without_a_transpose_a_skipped_figure_says_how_to_get_it(tmp_path):
     graph = oracles.load(bv.write(tmp_path / "x.graph", bv.weblike(2000)), directed=True)
     found = proptest.profile(graph, eps=0.5, seed=0, budget=5000)
     assert "proptest convert x.graph x.store --directed" in found.skipped["source-components"]
+    assert " ".join(repr(found).split()).count("proptest convert") == 1
 
 
-@pytest.mark.skipif(stream.Decoder is decoding.Decoder, reason="needs the compiled decoder")
+@pytest.mark.skipif(not stream.COMPILED, reason="needs the compiled decoder")
 def test_the_command_on_a_real_compressed_graph(cli):
     truth = json.loads(shared("webgraph/expected.json").read_text())
     path = shared("webgraph/cnr-2000.graph")

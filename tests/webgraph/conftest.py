@@ -6,7 +6,7 @@ from oracles.webgraph import decoding, stream
 
 @pytest.fixture
 def compiled():
-    if stream.Decoder is decoding.Decoder:
+    if not stream.COMPILED:
         missing("the compiled decoder")
 
 
