@@ -98,10 +98,11 @@ def _judge_decision(verdict: Verdict, subject: Subject, result: Result, side: st
     if side == "between":
         return
     if side == "member" and one_sided:
-        message = f"It rejected a graph that is {problem.said(subject.p)}."
+        message = f"It rejected a {problem.input.noun} that is {problem.said(subject.p)}."
         verdict.exact_claim("one-sided", right, message)
     elif result.exact:
-        verdict.exact_claim("exact", right, f"It read a {side} graph whole, and answered wrongly.")
+        message = f"It read a {side} {problem.input.noun} whole, and answered wrongly."
+        verdict.exact_claim("exact", right, message)
     else:
         verdict.rate_claim("failure-rate", right)
 
@@ -170,7 +171,8 @@ def _judge_estimate(
         holds = low - slack <= x.most and x.least <= high + slack
         found["interval"].append((holds, error / (abs(room) + slack)))
     if result.exact:
-        verdict.exact_claim("exact", not wrong, f"It read the graph whole and answered {wrong}.")
+        noun = subject.algorithm.solves.input.noun
+        verdict.exact_claim("exact", not wrong, f"It read the {noun} whole and answered {wrong}.")
         return
     for check, outcomes in found.items():
         held, strains = zip(*outcomes, strict=True)

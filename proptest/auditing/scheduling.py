@@ -64,6 +64,7 @@ class Scheduler:
         self._follow(leads, self._work / 2)
         self._try(self._opening())
         self._try(self.gate.evasive())
+        self._press_suspects()
         while workers.spent < self._work and not self._over:
             size = min(
                 tuning.ROUND * (workers.spent + 3 * tuning.GRACE), self._work - workers.spent
@@ -220,7 +221,7 @@ class Scheduler:
             allowed = min(tuning.PRESSED * (start - self._pressed) - self._pressed, end - start)
             found = self.suspects
             if promising := [x for x in found if x.promising]:
-                overtime = tuning.OVERTIME * end - start
+                overtime = tuning.OVERTIME * max(end, 2 * tuning.GRACE) - start
                 if min(x.work_left for x in promising) < min(overtime, start):
                     found, allowed = promising, overtime
             best = min(found, key=lambda x: x.work_left, default=None)

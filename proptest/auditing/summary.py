@@ -174,6 +174,7 @@ def reach(journal: Journal, families: Sequence[str]) -> Iterator[Reach]:
 
 def gaps(journal: Journal, idle: Sequence[str], own_graph: bool, partial: bool) -> Iterator[str]:
     """`idle` are the families that have no reach."""
+    noun = journal.workers.algorithm.solves.input.noun
     if partial:
         yield "The audit was interrupted."
     if journal.workers.late:
@@ -181,7 +182,7 @@ def gaps(journal: Journal, idle: Sequence[str], own_graph: bool, partial: bool) 
     if journal.violations:
         yield "Further faults: the search stops soon after a violation."
     if own_graph:
-        yield "Whether answers are right, since this graph's truth is unknown."
+        yield f"Whether answers are right, since this {noun}'s truth is unknown."
     elif idle:
         yield f"Sampling on these families: {', '.join(idle)}."
     if unbounded := sum(bool(x.tally.unbounded) for x in journal.entries.values()):
