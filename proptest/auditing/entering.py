@@ -9,16 +9,14 @@ import attrs
 
 from proptest.auditing import prices, tuning
 from proptest.auditing.cases import COMPOSED, TOLERATED, Case, Dials, Space
-from proptest.auditing.journal import Entry, Journal
+from proptest.auditing.journal import Entry, Journal, kin
 from proptest.auditing.scouting import Sighting, scout
 from proptest.auditing.subject import tolerated_level
-from proptest.instances import traits
 from proptest.instances.affording import Affording
 from proptest.instances.certifying import options_for
 from proptest.instances.composition import Composition
-from proptest.instances.expanding import expand
 from proptest.instances.family import PLAIN_VERTICES
-from proptest.instances.recipe import Recipe
+from proptest.instances.instance import Instance, truth_of
 
 # Instances up to this size are held against the problem at once, where that can be afforded.
 _CROSS_CHECKED = 64
@@ -30,6 +28,8 @@ class Gate:
 
     def __init__(self, space: Space, journal: Journal, work: float) -> None:
         self.space, self.journal, self._workers = space, journal, journal.workers
+        self._stalled = False
+        self._members: dict[object, Composition] = {}
         self._regions: dict[Case, int] = {}
         base = space.case({"family": COMPOSED, "n": 1, "d": 3}).recipe
         most = max(tuning.FIRST_WORK, tuning.TRUTH_WORK * work)
@@ -42,21 +42,22 @@ class Gate:
         """It grows with the work done, so that costly cases get their turn, but late."""
         return tuning.RUN_LIMIT * max(tuning.GRACE, self._workers.spent)
 
-    def enter(self, dials: Dials) -> Entry | None:
-        """None where there is no such instance. One that aims at the cap is first told it."""
+    def enter(self, dials: Dials, *, loosely: bool = False) -> Entry | None:
+        """None where there is no such instance. Taken `loosely`, a composition that turns out to
+        be neither a member nor just ε-far gets the ε at which it is, and so is not wasted."""
         space, affording = self.space, self.affording
-        family = space.families.get(dials["family"])
-        if affording and not family and "composition" not in dials:
-            dials = {**dials, "composition": space.drawer(dials, affording).fresh()}
-        aims = family.uses_cap if family else "(cap)" in str(dials["composition"])
-        case: Case | None = space.case({**dials, "cap": self._cap(dials) if aims else None})
-        if case and affording:
-            if not family:
-                case = self._composed(case, dials["composition"], affording)
-            elif family.max_vertices <= PLAIN_VERTICES and case.recipe.n > affording.whole:
-                case = case.with_recipe(n=int(affording.whole))
-            self._workers.spent, affording.spent = self._workers.spent + affording.spent, 0
-        self._workers.spent += prices.PER_DRAW
+        if affording and dials["family"] == COMPOSED and "composition" not in dials:
+            drawer, members = space.drawer(dials, affording), self._members
+            known = members and dials.get("level") == 0 and space.rng.random() < 0.5
+            drawn = (
+                drawer.varied(space.rng.choice([*members.values()])) if known else drawer.fresh()
+            )
+            dials = {**dials, "composition": drawn}
+        case, made = self._case(dials)
+        if made and made.member and made.n >= tuning.AT_SCALE:
+            self._members[kin(dials)] = dials["composition"]
+        elif made and loosely and (eps := self._fitting_eps(made)):
+            case, _ = self._case(dials := {**dials, "eps": eps, "level": 1})
         return self.journal.entry(case, dials) if case else None
 
     def evasive(self) -> Iterator[Dials]:
@@ -68,29 +69,46 @@ class Gate:
             for family in [*space.families, *[COMPOSED] * 4 * space.composes] * 2:
                 yield space.fresh(**_EVASIVE, family=family, level=1, fallback=False, avoid=avoid)
 
-    def _composed(self, case: Case, composition: Composition, affording: Affording) -> Case | None:
-        algorithm, affording.deadline = self.space.algorithm, self._workers.deadline
+    def _case(self, dials: Dials) -> tuple[Case | None, Instance | None]:
+        """With its instance, if that is composed. One that aims at the cap is first told it."""
+        affording, family = self.affording, self.space.families.get(dials["family"])
+        aims = family.uses_cap if family else "(cap)" in str(dials["composition"])
+        case = self.space.case({**dials, "cap": self._cap(dials) if aims else None})
+        self._workers.spent += prices.PER_DRAW
+        if family or not affording:
+            plain = affording and family and family.max_vertices <= PLAIN_VERTICES
+            most = affording.whole if affording and plain else math.inf
+            return case.with_recipe(n=int(min(case.recipe.n, most))), None
+        affording.deadline = self._workers.deadline
+        try:
+            return self._composed(case, dials["composition"], affording)
+        finally:
+            self._workers.spent, affording.spent = self._workers.spent + affording.spent, 0
 
-        def fitted(recipe: Recipe) -> Recipe | None:
-            return affording.fitted(recipe, composition)
+    def _composed(
+        self, case: Case, composition: Composition, affording: Affording
+    ) -> tuple[Case | None, Instance | None]:
+        algorithm, recipe = self.space.algorithm, case.recipe
+        if recipe.level == TOLERATED:
+            far = affording.fitted(attrs.evolve(recipe, level=1), composition)
+            level = tolerated_level(algorithm, attrs.evolve(case, recipe=far.recipe)) if far else 0
+            recipe = attrs.evolve(recipe, level=level or 0)
+        if not (made := affording.fitted(recipe, composition)):
+            return None, None
+        case, reads = attrs.evolve(case, recipe=made.recipe), algorithm.fallback and case.fallback
+        # A lifted truth is held against the whole if that is small, or a fallback would solve it.
+        check = truth_of(made).lifted and (reads or made.n <= self.checked)
+        if check and affording.confirms(made) is None and reads:
+            pinned = "fallback" in self.space.fixed
+            return None if pinned else attrs.evolve(case, fallback=False), made
+        return case, made
 
-        recipe: Recipe | None = case.recipe
-        if recipe and recipe.level == TOLERATED:
-            far = (recipe := fitted(attrs.evolve(recipe, level=1))) and attrs.evolve(
-                case, recipe=recipe
-            )
-            level = tolerated_level(algorithm, far) if far else None
-            recipe = None if not recipe or level is None else attrs.evolve(recipe, level=level)
-        if not (recipe := recipe and fitted(recipe)):
+    def _fitting_eps(self, made: Instance) -> float | None:
+        recipe, distance = made.recipe, made.distance
+        if not distance or recipe.level not in (0, 1) or "eps" in self.space.fixed:
             return None
-        case, reads = attrs.evolve(case, recipe=recipe), algorithm.fallback and case.fallback
-        if traits.stated(algorithm.solves) and (reads or recipe.n <= self.checked):
-            instance = expand(algorithm.solves, recipe)  # The fallback too would solve it whole.
-            if instance and affording.confirms(instance) is None and reads:
-                return (
-                    None if "fallback" in self.space.fixed else attrs.evolve(case, fallback=False)
-                )
-        return case
+        eps = max((x for x in tuning.DIALS["eps"][0] if x <= distance), default=0)
+        return float(eps) if eps != recipe.eps and eps > recipe.eps / 8 else None
 
     def _cap(self, dials: Dials) -> int | None:
         """The size of the largest region that a run with these parameters sees, plus a little."""
@@ -108,6 +126,9 @@ class Gate:
         return max(2, region + dials.get("overshoot", 0)) if region > 1 else None
 
     def _scout(self, case: Case, seed: int) -> Sighting:
+        if self._stalled:
+            return Sighting()
         sighting = scout(self.space.algorithm, case, seed, self.run_limit / 3)
+        self._stalled = sighting.stalled
         self._workers.spent += sighting.work
         return sighting

@@ -17,6 +17,12 @@ from proptest.auditing.workers import Workers
 _SEEDS, _BLOCKS = 10**7, 1000
 
 
+def kin(dials: Dials) -> object:
+    """A case's family, or what it shares with like compositions."""
+    found = dials.get("composition")
+    return (found.parts[0].shape, found.parts[-1].shape, found.glue) if found else dials["family"]
+
+
 @attrs.define(eq=False)
 class Entry:
     """A case, the dials that made it, and its runs so far, which are those from `first_seed` on."""
@@ -31,12 +37,6 @@ class Entry:
     def size(self) -> tuple[int, int]:
         """What shrinking lowers."""
         return self.tally.vertices, len(self.case.recipe.family) * ("composition" in self.dials)
-
-    @property
-    def kin(self) -> object:
-        """Its family, or what it shares with like compositions."""
-        found = self.dials.get("composition")
-        return (found.parts[0].shape, found.parts[-1].shape) if found else self.case.recipe.family
 
     def task(self, runs: int, after: int = 0, /, **limits: Any) -> Task:
         """Its next runs, or those that follow the next `after`."""

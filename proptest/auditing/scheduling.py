@@ -105,16 +105,14 @@ class Scheduler:
             self._each[name] = (self._each[name] + spent / count) / 2
 
     def _try(self, settings: Iterable[Dials], **changes: Any) -> bool:
+        """With `changes` to their first tasks, the settings are meant just as they are."""
         tasks, made, begun = [], {}, self._workers.spent
         for dials in () if self._over else settings:
             known, start = len(self.journal.entries), self._workers.spent
-            if (entry := self.gate.enter(dials)) and len(self.journal.entries) > known:
-                limit = tuning.LEEWAY * max(self._first_work, self._costs.forecast(dials))
-                limit = (
-                    min(self.gate.run_limit, limit)
-                    if "screening" not in changes
-                    else self.gate.run_limit
-                )
+            entry = self.gate.enter(dials, loosely=not changes)
+            if entry and len(self.journal.entries) > known:
+                usual = tuning.LEEWAY * max(self._first_work, self._costs.forecast(entry.dials))
+                limit = min(self.gate.run_limit, math.inf if changes else usual)
                 tasks.append(self.first(entry, limit, **changes))
                 made[entry] = self._workers.spent - start
         for entry in self._run(tasks):

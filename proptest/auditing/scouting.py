@@ -12,16 +12,17 @@ from oracles.backends.arrays import kinds_for
 from oracles.oracle import Oracle
 from oracles.protocol import Backend, Bools, Facts, Floats, Ints
 from oracles.queries import NO_EDGE
-from proptest.auditing import prices, tuning
+from proptest.auditing import prices
 from proptest.auditing.cases import Case
 from proptest.auditing.subject import Subject
-from proptest.budgets.guards import watchdog
+from proptest.budgets.guards import Stalled, watchdog
 from proptest.core import inputs
 from proptest.core.declaration import Algorithm
 from proptest.instances.certifying import options_for
 
 # Far above the cases' seeds, so that no case's graph is chosen from one of its own runs.
 _OWN_SEEDS = 2**62
+_PATIENCE = 3  # Seconds, for an algorithm that walks over all n vertices without a query.
 
 
 @attrs.frozen
@@ -29,15 +30,16 @@ class Sighting:
     """`starts` were asked about before any answer had named them. `region` is the size of the
     largest stretch of the cycle that was seen."""
 
-    starts: frozenset[int]
-    region: int
-    work: float
+    starts: frozenset[int] = frozenset()
+    region: int = 0
+    work: float = 0
+    stalled: bool = False
 
 
 def scout(algorithm: Algorithm, case: Case, seed: int, work: float) -> Sighting:
     """The cycle is no instance of the problem, so nothing that happens here is held against it."""
     if algorithm.solves.input is not inputs.GRAPH:
-        return Sighting(frozenset(), 0, 0)
+        return Sighting()
     recipe, subject = case.recipe, None
     top, whole = recipe.max_weight * recipe.scale, float(recipe.max_weight).is_integer()
     whole = whole and float(recipe.scale).is_integer()
@@ -47,10 +49,10 @@ def scout(algorithm: Algorithm, case: Case, seed: int, work: float) -> Sighting:
         plain = attrs.evolve(case, settings=settings, fallback=False)
         subject = Subject(algorithm, plain, Oracle(cycle), None)
         subject.backend = cycle
-        with watchdog(
-            lambda: subject and subject.meter and len(subject.meter.sizes), tuning.PATIENCE
-        ):
+        with watchdog(lambda: subject and subject.meter and len(subject.meter.sizes), _PATIENCE):
             subject.run(_OWN_SEEDS + seed, work)
+    except Stalled:
+        return Sighting(stalled=True)
     except KeyboardInterrupt:
         raise
     except BaseException:  # The trials proper report whatever is the plug-in's fault.

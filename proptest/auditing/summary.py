@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from oracles.wording import counted
 from proptest.auditing import tuning
 from proptest.auditing.evidence import COST_CHECK, RATE_CHECKS, cost_bets, pooled
-from proptest.auditing.journal import Entry, Journal
+from proptest.auditing.journal import Entry, Journal, kin
 from proptest.auditing.report import (
     CHECKS,
     NOT_TESTED,
@@ -122,7 +122,7 @@ def mean_costs(journal: Journal) -> list[MeanCost]:
     for entry in sorted(journal.entries.values(), key=_share_of_expected):
         runs = entry.tally.counts[COST_CHECK]
         if not entry.tally.abandoned and pooled([runs * x for x in doubled]) >= entry.account.goal:
-            nearest[entry.kin] = entry
+            nearest[kin(entry.dials)] = entry
     ordered = sorted(nearest.values(), key=_share_of_expected, reverse=True)
     return [mean_cost(entry) for entry in ordered[:_LISTED]]
 

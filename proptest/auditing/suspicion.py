@@ -10,7 +10,7 @@ import attrs
 
 from proptest.auditing import tuning
 from proptest.auditing.evidence import COST_CHECK, RATE_CHECKS
-from proptest.auditing.journal import Entry
+from proptest.auditing.journal import Entry, kin
 from proptest.auditing.judging import MOST_STRAIN
 from proptest.auditing.trials import Tally
 
@@ -92,7 +92,7 @@ def leaders(found: Iterable[Suspect], per_family: int) -> list[Suspect]:
     taken: collections.Counter[object] = collections.Counter()
     kept = []
     for suspect in sorted(found, key=lambda x: x.nearness, reverse=True):
-        family = suspect.entry.kin
+        family = kin(suspect.entry.dials)
         if taken[family] < per_family and not taken[suspect.entry]:
             taken.update([family, suspect.entry])
             kept.append(suspect)

@@ -14,7 +14,7 @@ from proptest.core.errors import TooLarge
 from proptest.core.problem import Problem
 from proptest.instances import graph_parts, traits
 from proptest.instances.allowance import Allowance, Costly, ask, within
-from proptest.instances.certifying import certified, known_before, read_made, spec_for
+from proptest.instances.certifying import Unsuited, certified, known_before, read_made, spec_for
 from proptest.instances.checking import cross_check
 from proptest.instances.composing import composer_of, most_items, size_of, without_layout
 from proptest.instances.composition import Composition, Part, Run
@@ -26,22 +26,31 @@ from proptest.instances.recipe import Recipe
 _LADDER = 2, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, *(2**k for k in range(7, 16))
 # A call is slow if it takes this many seconds more than this many times its counted work.
 _SLOW_SECONDS, _SLOW_FACTOR = 0.15, 30
-_TILE = 256
+_TILE = 64
 
 
 class Affording:
     """`whole` bounds the size of an input whose truth is computed, and `part` that of a connected
     part. `reason` says why, if either is finite. Only `timed` limits can differ between machines.
 
-    `most` is the work for one call, and `spent` what has been counted so far.
+    `most` is the work for one call, and `spent` what has been counted so far. No input past
+    `largest` will be asked for.
     """
 
-    def __init__(self, problem: Problem, base: Recipe, most: float, deadline: float = math.inf):
+    def __init__(
+        self,
+        problem: Problem,
+        base: Recipe,
+        most: float,
+        deadline: float = math.inf,
+        largest: float = math.inf,
+    ):
         composer = composer_of(problem)
         assert composer
         self._problem, self._composer, self._most = problem, composer, most
         self.spent, self.deadline, self.reason, self.timed = 0.0, deadline, "", False
         self.whole = self.part = math.inf
+        self._largest = min(2 * largest, composer.max_size)
         self._sorted: dict[object, bool] = {}
         self._fitted: dict[Recipe, Recipe | None] = {}
         graph, shapes = inputs.is_graph(problem.input), list(composer.shapes)
@@ -63,18 +72,24 @@ class Affording:
                 self._sorted[key] = self._holds(recipe, run)
         return self._sorted[key]
 
-    def fitted(self, recipe: Recipe, composition: Composition) -> Recipe | None:
-        """The composition's recipe, made smaller until its truth can be afforded."""
+    def fitted(self, recipe: Recipe, composition: Composition) -> Instance | None:
+        """As `instance`, but each is solved and paid for once, whatever its layout."""
         key = without_layout(attrs.evolve(recipe, family=str(composition)))
         if key not in self._fitted:
-            found = self.instance(key, composition)
+            found = self.instance(recipe, composition)
             self._fitted[key] = found.recipe if found else None
+            return found
         smaller = self._fitted[key]
-        return smaller and attrs.evolve(recipe, family=smaller.family, n=smaller.n)
+        return (
+            expand(self._problem, attrs.evolve(recipe, family=smaller.family, n=smaller.n))
+            if smaller
+            else None
+        )
 
     def instance(self, recipe: Recipe, composition: Composition) -> Instance | None:
+        """The composition's, made smaller until its truth can be afforded."""
         problem, glue = self._problem, composition.glue
-        lifts = traits.stated(problem) and not glue
+        lifts = self._lifts(composition)
         n = min(
             recipe.n,
             most_items(problem, glue),
@@ -95,13 +110,23 @@ class Affording:
             return cross_check(instance)
         return None
 
+    def _lifts(self, composition: Composition) -> bool:
+        return bool(traits.stated(self._problem)) and not composition.glue
+
     def _tiled(self, recipe: Recipe, composition: Composition) -> str:
         """A part past the limit becomes copies of a smaller one, unless a sample will do."""
         spec, sampled = spec_for(self._problem, recipe), getattr(self._problem, "hereditary", False)
         for at, part in enumerate(composition.parts):
             size = size_of(part, spec, self._composer) or recipe.n * (part.share or 1)
             free = sampled and part.shape in graph_parts.TWINNED and not composition.glue
-            if size > self.part and not free and part.shape != "graph":
+            filler = part is composition.parts[-1] and not part.size and self.part < math.inf
+            large = size > (_TILE if filler and self._lifts(composition) else self.part)
+            if (
+                large
+                and not free
+                and part.shape != "graph"
+                and part.shape not in self._composer.sizes
+            ):
                 composition = composition.with_part(at, size=int(min(self.part, _TILE)))
         return str(composition)
 
@@ -134,7 +159,7 @@ class Affording:
     def _climbed(self, base: Recipe, shape: str, size: int | None) -> float:
         """The largest n that could be solved. It is infinite if only reading the input set it."""
         reached, self.whole = 1, math.inf
-        for n in (x for x in _LADDER if (size or 1) <= x <= self._composer.max_size):
+        for n in (x for x in _LADDER if (size or 1) <= x <= self._largest):
             run = Run(shape, size or n, n // (size or n))
             try:
                 if all(self._solve(base, run) > _SLOW_SECONDS for _ in range(2)) and n > 8:
@@ -143,6 +168,8 @@ class Affording:
             except Costly as error:
                 self.reason = str(error)
                 return reached
+            except Unsuited:
+                continue
             except TooLarge:
                 break
             reached = n

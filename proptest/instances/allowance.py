@@ -52,10 +52,11 @@ class Allowance:
         self.spent += PER_CALL + PER_ENTRY * entries
 
     @contextlib.contextmanager
-    def counting(self) -> Iterator[None]:
+    def counting(self, items: int) -> Iterator[None]:
         """Imports and collections are left out, and the count is rounded up to a power of two, so
         that what ran earlier in this process makes no difference."""
-        lines, most, importing = 0, self.most / PER_LINE, False
+        price = PER_LINE * (1 + min(4, items / 2000))  # A line may be a step over a whole array.
+        lines, most, importing = 0, self.most / price, False
 
         def count(frame: FrameType, event: str, value: object) -> Any:
             nonlocal lines
@@ -82,7 +83,7 @@ class Allowance:
             sys.settrace(tracer)
             if collecting:
                 gc.enable()
-            self.spent += PER_LINE * 2 ** (lines // 1024).bit_length() * 768
+            self.spent += price * 2 ** (lines // 1024).bit_length() * 768
 
 
 _current: contextvars.ContextVar[Allowance | None] = contextvars.ContextVar("now", default=None)
@@ -105,7 +106,7 @@ def ask(problem: Problem, callback: str, name: str, graph: Any, p: Parameters) -
     if time.monotonic() > allowance.deadline:
         raise Costly("time ran out")
     try:
-        with allowance.counting():
+        with allowance.counting(p.n):
             return consult(problem, callback, name, graph, p)
     except _Spent:
         raise Costly(f"`{callback}` takes too long on a larger one at this effort") from None

@@ -34,6 +34,10 @@ Made = Oracle | Sequence[Piece]
 _MOST_READ = 5 * 10**7
 
 
+class Unsuited(TooLarge):
+    """An option's value does not suit this input. Like one that is too large, it is passed over."""
+
+
 def spec_for(problem: Problem, recipe: Recipe) -> Spec:
     return Spec(
         n=recipe.n,
@@ -86,9 +90,11 @@ def known_before(problem: Problem, recipe: Recipe, facts: Facts) -> Parameters:
     given, floor = options_for(problem, recipe), getattr(problem, "floor_option", None)
     known = {k: x for k, x in problem.options.items() if k != floor or k in given}
     p = parameters(problem, recipe, facts, {})
-    return attrs.evolve(
-        p, options={k: x.resolve(k, given, p, problem.name) for k, x in known.items()}
-    )
+    try:
+        options = {k: x.resolve(k, given, p, problem.name) for k, x in known.items()}
+    except InputError as error:
+        raise Unsuited(str(error)) from None
+    return attrs.evolve(p, options=options)
 
 
 def read(problem: Problem, oracle: Oracle) -> Any:

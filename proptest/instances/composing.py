@@ -20,7 +20,7 @@ from proptest.instances import allowance, graph_parts, traits, truth
 from proptest.instances.certifying import certified, in_family, read_made, spec_for, target
 from proptest.instances.composition import Composer, Composition, Part, Run, in_words, parsed
 from proptest.instances.family import Spec
-from proptest.instances.instance import Instance, call_for, parameters, truth_of
+from proptest.instances.instance import Instance, call_for, parameters
 from proptest.instances.recipe import Recipe
 from proptest.instances.truth import Truth
 
@@ -28,9 +28,9 @@ from proptest.instances.truth import Truth
 _LONGEST, _TILE = 2**15, 2**8
 # The most vertices where traits give the truth, and where degrees do.
 _LIFTED, _DEGREES = 10**15, 2 * 10**6
-_STEPS, _REMEMBERED = 7, 4096
+_STEPS, _REMEMBERED = 7, 128
 
-_settled: dict[tuple[Problem, Recipe], tuple[int, Truth]] = {}
+_latest: dict[tuple[Problem, Recipe], Instance] = {}
 
 
 def composer_of(problem: Problem) -> Composer | None:
@@ -67,17 +67,18 @@ def without_layout(recipe: Recipe) -> Recipe:
 
 
 def compose(problem: Problem, recipe: Recipe, composition: Composition) -> Instance | None:
-    """A truth that was found once is used again, but not under an allowance: its count of work
-    must not depend on what came before."""
+    """The latest are used again, but not under an allowance: its count of work must not depend on
+    what came before."""
     recipe = attrs.evolve(recipe, n=min(recipe.n, most_items(problem, composition.glue)))
-    making, key = _Making(problem, recipe, composition), (problem, without_layout(recipe))
-    if not allowance.current() and (known := _settled.get(key)):
-        return making.instance(*known)
-    if instance := making.at(amount := making.amount()):
-        if len(_settled) > _REMEMBERED:
-            _settled.clear()
-        _settled[key] = amount, truth_of(instance)
-    return instance
+    found = _latest.pop(key := (problem, without_layout(recipe)), None)
+    if found is None or allowance.current():
+        making = _Making(problem, recipe, composition)
+        if (found := making.at(making.amount())) is None:
+            return None
+    _latest[key] = found = found if found.recipe == recipe else attrs.evolve(found, recipe=recipe)
+    for old in list(_latest)[:-_REMEMBERED]:
+        _latest.pop(old, None)
+    return found
 
 
 class _Making:
@@ -91,7 +92,7 @@ class _Making:
         self._spec, self._noisy = spec_for(problem, recipe), composition.glue in composer.noises
         self._tuned = not self._noisy and len(self._parts) > 1 and self._parts[0].free
         self._alone: dict[tuple[Run, int], Truth] = {}
-        self.at = functools.cache(self.instance)
+        self.at = functools.cache(self._instance)
 
     def amount(self) -> int:
         spec, size = self._spec, size_of(self._parts[0], self._spec, self._composer)
@@ -107,7 +108,7 @@ class _Making:
             return spec.between(1, top)
         return _least(self._effect, top / 16, top, 1.25) if self._recipe.level else 0
 
-    def instance(self, amount: int, known: Truth | None = None) -> Instance | None:
+    def _instance(self, amount: int) -> Instance | None:
         problem, recipe, runs = self._problem, self._recipe, self._runs(amount)
         if not runs:
             return None
@@ -116,8 +117,8 @@ class _Making:
             made = self._composer.assemble(runs, self._glue, spec)
 
         def vouched(p: Parameters) -> Truth | None:
-            if known or not inputs.is_graph(problem.input):
-                return known
+            if not inputs.is_graph(problem.input):
+                return None
             return traits.lifted(problem, runs, self._glue, spec, p, lambda x: self._solved(x, p))
 
         found = certified(problem, recipe, made, vouched)

@@ -20,7 +20,7 @@ from proptest.instances.recipe import Recipe
 
 _PATTERNED, _DENSE = ("graph", "blow-up"), ("point", "half-full", *graph_parts.TWINNED)
 # A part is sorted by a copy of about this size, and drawn this often before any will do.
-_SORTED_AT, _TRIES = 12, 8
+_SORTED_AT, _TRIES = 24, 8
 
 
 class Drawer:
@@ -96,7 +96,7 @@ class Drawer:
             part = self._any_part()
             size = self._composer.sizes.get(part.shape, part.size)
             size = size if isinstance(size, int) else _SORTED_AT
-            size = size if size <= _SORTED_AT // 2 else _SORTED_AT + size % 2
+            size = size if size <= _SORTED_AT // 3 else _SORTED_AT + size % 2
             if member is None or not self._tested or self._holds(part, size) == member:
                 break
         return part

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import warnings
 from typing import Any
@@ -19,7 +20,14 @@ from proptest.core.distances import Distance
 from proptest.core.errors import unknown
 from proptest.core.frozen import imported
 from proptest.core.problem import Problem, Property, Quantity
-from proptest.instances.certifying import certified, in_family, known_before, spec_for, target
+from proptest.instances.certifying import (
+    Unsuited,
+    certified,
+    in_family,
+    known_before,
+    spec_for,
+    target,
+)
 from proptest.instances.composing import compose, composition_of
 from proptest.instances.family import Certified, Family, Spec
 from proptest.instances.instance import Instance, call_for, distance_of, truth_of
@@ -154,8 +162,13 @@ def expand(problem: Problem, recipe: Recipe) -> Instance | None:
     if family.distances and measure not in family.distances:
         return None
     recipe = attrs.evolve(recipe, n=(n := min(recipe.n, family.max_vertices)))
-    facts, instance = Facts(n, recipe.d, n, directed=problem.input.directed), None
-    spec, options = spec_for(problem, recipe), known_before(problem, recipe, facts).options
+    facts, instance = (
+        Facts(n, recipe.d, n, 1, recipe.max_weight, directed=problem.input.directed),
+        None,
+    )
+    options = (spec := spec_for(problem, recipe)).options
+    with contextlib.suppress(Unsuited):  # A distance's scale may use an option's default.
+        options = known_before(problem, recipe, facts).options
     tried: set[int] = set()
     # What counts as far may depend on the graph's own edge count or degrees.
     while (edits := target(problem, recipe, facts, options)) not in tried and len(tried) < 6:

@@ -135,7 +135,8 @@ def _ties(glue: str, runs: Sequence[Run], n: int, spec: Spec) -> Ints:
     rest, few = n - runs[-1].size * runs[-1].count, runs[0].size * runs[0].count
     if glue == "fully joined to the first part":
         _check_size(2 * few * (n - few))
-        return np.argwhere(np.ones((few, 1)) * (np.arange(n) >= few))
+        u, v = np.divmod(np.arange(few * (n - few)), max(1, n - few))
+        return np.stack([u, few + v], axis=1)
     ends = {
         "in a chain": (firsts[1:] - 1, firsts[1:]),
         "in a ring": ((firsts - 1) % n, firsts),

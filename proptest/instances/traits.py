@@ -81,7 +81,9 @@ def _sampled(problem: Property, run: Run, spec: Spec, p: Parameters) -> Truth | 
         return None
     pattern, sizes = graph_parts.twins(run, spec)
     turns = (a for j in range(7) for a, size in enumerate(sizes) if j < size)
-    chosen = list(itertools.islice(turns, max(len(sizes), truth.brute_size(False))))
+    each = max(1, truth.brute_size(False) // len(sizes))
+    whole = run.shape == "blow-up"  # Its classes are equal, so each gives as many.
+    chosen = list(itertools.islice(turns, len(sizes) * each if whole else truth.brute_size(False)))
     pairs = list(itertools.combinations(range(len(chosen)), 2))
     edges = tuple((u, v) for u, v in pairs if pattern[chosen[u], chosen[v]])
     found = truth.solved(problem, *truth.small(len(chosen), edges, p), f"the graph {edges}")

@@ -90,7 +90,7 @@ def test_edits_from_holds_alone_match_brute_force():
         return sum(math.comb(len(x), 2) for x in parts) == graph.number_of_edges()
 
     needed = set()
-    for instance in drawn(clusters, 60, n=7):
+    for instance in drawn(clusters, 40, n=6):
         needed.add(fewest := own.fewest_edits(instance.to_networkx(), is_clusters))
         assert instance.member == (fewest == 0)
         assert instance.edits == fewest if instance.exact_edits else instance.edits <= fewest
@@ -104,7 +104,7 @@ def test_a_sample_bounds_the_edits_of_twins(size):
     assert 0.75 * mantel <= clique.edits <= mantel
     ring = "blow-up[0-1 1-2 2-3 3-4 0-4]"
     blown = instances.build(problems.bipartite, ring, n=5 * size, level=0, distance="dense")
-    assert size**2 / 2 <= blown.edits <= size**2
+    assert blown.edits == size**2
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_a_fault_on_one_small_member_is_found(k, effort):
     odd_one = nx.lollipop_graph(3, k - 3)
 
     def procedure(graph, p, rng):
-        lists = {v: graph.neighbors(v).tolist() for v in range(p.n) if p.n == k}
+        lists = {v: graph.neighbors(v).tolist() for v in range(k * (p.n == k))}
         return not nx.is_isomorphic(nx.Graph(lists), odd_one)
 
     tester = attrs.evolve(
@@ -165,7 +165,7 @@ def test_a_trait_that_fails_only_past_the_first_check_is_still_the_problems_faul
         queries=lambda p: min(p.n, 10**4),
         procedure=lambda graph, p, rng: bool(graph.degree(range(min(p.n, 10**4))).sum() <= 24),
     )
-    with pytest.raises(proptest.InputError, match="unions=True, but on instances.build"):
+    with pytest.raises(proptest.InputError, match=r"unions=True, but on instances\.build"):
         audit(sure, 0.1)
 
 
@@ -187,7 +187,7 @@ def test_a_family_with_one_way_lists_is_named():
             else None
         )
 
-    with pytest.raises(proptest.InputError, match="family ring.*symmetry"):
+    with pytest.raises(proptest.InputError, match=r"family ring.*symmetry"):
         audit(own.leaf_share(families=[ring]))
 
 

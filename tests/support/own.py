@@ -110,9 +110,10 @@ def leaf_share(exact=lambda share, graph: share, **more):
 def fewest_edits(graph, holds):
     """By trying all sets of pairs, the smallest first."""
     pairs = list(itertools.combinations(graph, 2))
-    for count in itertools.count():
+    for count in range(len(pairs) + 1):
         for flipped in itertools.combinations(pairs, count):
             other = nx.empty_graph(graph.nodes)
             other.add_edges_from({tuple(sorted(x)) for x in graph.edges} ^ set(flipped))
             if holds(other):
                 return count
+    return math.inf
