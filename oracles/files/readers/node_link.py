@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import gc
 import json
+import operator
 from collections.abc import Iterator
 from typing import Any
 
@@ -56,9 +57,13 @@ def _read(source: Source, document: Any) -> Oracle:
     found.graphs, found.directed = 1, x if isinstance(x := graph.get("directed"), bool) else None
     for fields in _identified(nodes, u + v):
         found.node(None, fields)
-    written = {k: (x if x is None else str(x) for x in values) for k, values in columns.items()}
+    written = {key: _written(values) for key, values in columns.items()}
     found.edges(found.numbers(texts(u)), found.numbers(texts(v)), written)
     return found.oracle()
+
+
+def _written(values: list[Any]) -> Iterator[str | None]:
+    return (x if x is None else str(x) for x in values) if None in values else map(str, values)
 
 
 def _graph(document: Any) -> Any:
@@ -73,12 +78,11 @@ def _graph(document: Any) -> Any:
 def _columns(source: Source, links: list[Any]) -> dict[str, list[Any]]:
     """The links' ends and attributes, with None where one is missing."""
     kinds = set(map(type, links))
-    if kinds - {dict, list} or {len(x) for x in links if type(x) is list} - {2, 3}:
+    sizes = set(map(len, links if kinds == {list} else (x for x in links if type(x) is list)))
+    if kinds - {dict, list} or sizes - {2, 3}:
         raise source.error(None, "a link in its JSON has no source and target. Mend it.")
-    if dict not in kinds:
-        found = {
-            key: [x[k] if k < len(x) else None for x in links] for k, key in enumerate(_FIELDS)
-        }
+    if kinds == {list} and len(sizes) == 1:
+        found = {_FIELDS[k]: list(map(operator.itemgetter(k), links)) for k in range(sizes.pop())}
     else:
         links = flat(
             [x if isinstance(x, dict) else dict(zip(_FIELDS, x, strict=False)) for x in links]
@@ -88,7 +92,7 @@ def _columns(source: Source, links: list[Any]) -> dict[str, list[Any]]:
         ends = named if named and not {*keys}.issuperset(_FIELDS[:2]) else _FIELDS[:2]
         found = {key: [x.get(key) for x in links] for key in keys if key not in ends}
         found |= {"source": column(links, ends[0]), "target": column(links, ends[1])}
-    return {k: x for k, x in found.items() if k in _FIELDS[:2] or x.count(None) < len(x)}
+    return {k: x for k, x in found.items() if k in _FIELDS[:2] or any(y is not None for y in x)}
 
 
 def _whole(source: Source, columns: dict[str, list[Any]]) -> dict[str, list[Any]]:
