@@ -36,10 +36,10 @@ from proptest.core.running import run
 if TYPE_CHECKING:
     from proptest.auditing.audit import audit
     from proptest.auditing.replay import replay
-    from proptest.auditing.report import Report
     from proptest.experiments.calibrating import Calibration, calibrate
     from proptest.experiments.sweeping import sweep
     from proptest.experiments.table import Sweep
+    from proptest.findings.report import Report
     from proptest.oracle_check import check_oracle
     from proptest.profiling import Profile, profile
 
@@ -103,7 +103,7 @@ _LAZY = {
     "profile": "profiling",
     "Profile": "profiling",
     "replay": "auditing.replay",
-    "Report": "auditing.report",
+    "Report": "findings.report",
     "sweep": "experiments.sweeping",
     "Sweep": "experiments.table",
 }

@@ -9,10 +9,11 @@ from typing import Any
 import pytest
 
 from proptest.auditing.audit import audit
-from proptest.auditing.report import NOT_TESTED, Report
 from proptest.auditing.summary import checks_for
 from proptest.core.declaration import Algorithm
 from proptest.core.registry import resolve
+from proptest.findings.report import Report
+from proptest.findings.search import NOT_TESTED
 
 __all__ = ["audit_cases"]
 

@@ -22,7 +22,6 @@ from proptest.auditing import blame, measuring, summary, tuning
 from proptest.auditing.cases import Dials, Space
 from proptest.auditing.entering import Gate
 from proptest.auditing.journal import Journal
-from proptest.auditing.report import Audit, Rejection, Report, opened_baseline
 from proptest.auditing.scheduling import Scheduler
 from proptest.auditing.shrinking import shrink
 from proptest.auditing.workers import Workers
@@ -36,6 +35,8 @@ from proptest.core.fitting import as_oracle, parameters_for
 from proptest.core.parameters import seed_for, unit_fraction
 from proptest.core.progress import progress_bar
 from proptest.core.registry import resolve
+from proptest.findings.report import Audit, Report, opened_baseline
+from proptest.findings.search import Rejection
 from proptest.instances.recipe import Recipe
 
 # Pinned values are tried on a graph like this before any trial, so that a typo is an error.

@@ -15,13 +15,13 @@ from proptest.auditing.cases import Case
 from proptest.auditing.evidence import COST_CHECK, RATE_CHECKS
 from proptest.auditing.journal import Entry
 from proptest.auditing.replay import REPLAYS
-from proptest.auditing.report import Violation
 from proptest.auditing.subject import Subject, below_floor
 from proptest.core import inputs
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import TooLarge
 from proptest.core.problem import Quantity, consult
 from proptest.core.running import assumptions
+from proptest.findings.search import Violation
 from proptest.instances.affording import Affording
 from proptest.instances.certifying import read
 from proptest.instances.checking import cross_check

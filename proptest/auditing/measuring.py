@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterator
 
 from proptest.auditing.evidence import RATE_CHECKS
-from proptest.auditing.report import Rejection
 from proptest.auditing.scheduling import Scheduler
 from proptest.auditing.suspicion import leaders
+from proptest.findings.search import Rejection
 
 _LEVELS, _RUNS, _VERTICES = (0, 0.05, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2), 200, 2000
 

@@ -17,7 +17,6 @@ from proptest.auditing import prices, tuning
 from proptest.auditing.cases import Case
 from proptest.auditing.evidence import COST_CHECK, cost_bets, pooled
 from proptest.auditing.judging import judge, side_of
-from proptest.auditing.report import Usage
 from proptest.auditing.subject import Subject
 from proptest.budgets.guards import Abandoned, Stalled, watchdog
 from proptest.core.curves import Curve
@@ -32,6 +31,7 @@ from proptest.core.errors import (
 )
 from proptest.core.ledger import Round
 from proptest.core.result import Result
+from proptest.findings.search import Usage
 from proptest.instances.checking import cross_check
 
 _OURS = tuple(str(Path(__file__).parents[2] / name) for name in ("proptest/", "oracles/"))

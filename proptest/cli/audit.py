@@ -72,7 +72,7 @@ def audit(
     **rest: Any,
 ) -> int:
     """Attack algorithms' declared cost and guarantee, and measure what they cost."""
-    from proptest.auditing.report import Report, form_for
+    from proptest.findings.report import Report, form_for
 
     pinned = {key: rest.pop(key) for key in ("eps", "delta", "fallback", "baseline", "tolerance")}
     fixed = console.settings(pairs, rest.pop("distance"))

@@ -15,7 +15,6 @@ from oracles.errors import InputError
 from oracles.printing import for_stdout
 from proptest.auditing.audit import Auditor, checked_effort, pins_for
 from proptest.auditing.cases import Dials
-from proptest.auditing.report import NOT_TESTED, Report, Violation
 from proptest.budgets import provenance
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import unknown
@@ -23,6 +22,8 @@ from proptest.core.parameters import seed_for, unit_fraction
 from proptest.core.progress import progress_bar
 from proptest.core.registry import resolve
 from proptest.core.result import aligned, printable
+from proptest.findings.report import Report
+from proptest.findings.search import NOT_TESTED, Violation
 from proptest.reports import notebook
 
 _FALSE_ALARM = 1e-6

@@ -18,9 +18,9 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from oracles.errors import InputError
-from proptest.auditing.report import Rate, Rejection, Violation
 from proptest.budgets.records import Growth
 from proptest.core.curves import Curve
+from proptest.findings.search import Rate, Rejection, Violation
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000"

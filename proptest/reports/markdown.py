@@ -6,8 +6,9 @@ import html
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from proptest.auditing.report import Audit, Report, Violation
 from proptest.core.result import printable
+from proptest.findings.report import Audit, Report
+from proptest.findings.search import Violation
 from proptest.reports import parts, words
 
 # What has a meaning anywhere in a line, what starts a list, and what would become a link.

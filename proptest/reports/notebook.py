@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from proptest.reports import profiles
 
 if TYPE_CHECKING:
-    from proptest.auditing.report import Audit, Report, Violation
+    from proptest.findings.report import Audit, Report
+    from proptest.findings.search import Violation
     from proptest.profiling import Profile
 
 _LEFT = ' style="text-align:left"'

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import attrs
 import jinja2
 
-from proptest.auditing.report import Audit, Report
 from proptest.budgets.records import Cost
+from proptest.findings.report import Audit, Report
 from proptest.reports import charts, parts, profiles, words
 
 if TYPE_CHECKING:

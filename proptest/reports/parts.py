@@ -9,8 +9,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 import attrs
 
 from oracles.wording import counted, significant
-from proptest.auditing.report import CHECKS, Audit, Rate, Report
 from proptest.budgets.records import Cost
+from proptest.findings.report import Audit, Report
+from proptest.findings.search import CHECKS, Rate
 from proptest.reports import words
 
 GROWTH, RATES = "How cost grows", "Error rates"

@@ -5,8 +5,9 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator
 
-from proptest.auditing.report import Audit, Report, Violation
 from proptest.core.result import printable
+from proptest.findings.report import Audit, Report
+from proptest.findings.search import Violation
 from proptest.reports import parts, words
 
 _WIDTH = 100

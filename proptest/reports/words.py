@@ -7,9 +7,10 @@ import decimal
 from collections.abc import Iterable, Iterator, Mapping
 
 from oracles.wording import counted, significant
-from proptest.auditing.report import NOT_TESTED, PASSED, VIOLATED, Audit, Report, Violation
 from proptest.budgets import provenance
 from proptest.budgets.records import FELL, ROSE, UNCHANGED, UNCLEAR, WITHIN, Cost, Growth
+from proptest.findings.report import Audit, Report
+from proptest.findings.search import NOT_TESTED, PASSED, VIOLATED, Violation
 
 PARTIAL = "PARTIAL: the audit was interrupted."
 THIN = "inconclusive, on thin evidence"

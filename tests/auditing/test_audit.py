@@ -11,7 +11,7 @@ from support import random_graph, scalar, unseen
 import proptest
 from proptest import problems
 from proptest.auditing import tuning
-from proptest.auditing.report import NOT_TESTED, PASSED
+from proptest.findings.search import NOT_TESTED, PASSED
 
 # Wrong rates take the default effort, and so are left to `make test-thorough`. These show at once.
 GROSS = "rounds its random cap", "calls m/n the average degree", "searches too few vertices"

@@ -10,7 +10,7 @@ from support import assert_rate_at_most, cycle, random_graph
 import oracles
 import proptest
 from proptest import blocks, problems
-from proptest.auditing.report import PASSED
+from proptest.findings.search import PASSED
 
 PAIRS = oracles.from_edges(range(0, 100, 2), range(1, 100, 2))
 
