@@ -85,7 +85,7 @@ class Place:
             cause = f"{error.strerror}." if error.strerror else error
             raise InputError(
                 f"The graph's index cannot be kept in {self.path.parent}. {cause} Set "
-                "PROPTEST_CACHE to a folder that can be written, with 6 bytes free for each vertex."
+                "PROPTEST_CACHE to a folder that can be written, with 10 bytes free a vertex."
             ) from None
         if (index := self.find()) is None:
             raise InputError(f"{self.path} was changed as it was written. Load the graph again.")

@@ -31,7 +31,7 @@ from proptest.budgets.baseline import TOLERANCE, checked_tolerance
 from proptest.budgets.runs import Runs
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import unknown
-from proptest.core.fitting import as_oracle, parameters_for
+from proptest.core.fitting import as_oracle, parameters_for, parameters_on
 from proptest.core.parameters import seed_for, unit_fraction
 from proptest.core.progress import progress_bar
 from proptest.core.registry import resolve
@@ -164,9 +164,12 @@ def pins_for(
         own = attrs.evolve(
             algorithm, options={k: x for k, x in algorithm.options.items() if k not in supplied}
         )
-        facts = graph.facts if graph else _TYPICAL
         given = {key: x for key, x in pinned.items() if key not in common}
-        parameters_for(own, facts, pinned.get("eps", _LOOSE_EPS), pinned.get("delta"), given)
+        asked = pinned.get("eps", _LOOSE_EPS), pinned.get("delta"), given
+        if graph:
+            parameters_on(own, graph, *asked)
+        else:
+            parameters_for(own, _TYPICAL, *asked)
     return pins
 
 

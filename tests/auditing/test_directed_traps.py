@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 import pytest
 
+import oracles
 import proptest
 from proptest import Witness
 from testers.directed import components, pagerank, reciprocity, strong_connectivity
@@ -61,3 +62,11 @@ def never_jumps(patch):
 def test_the_usual_mistake_is_refuted(broken, monkeypatch):
     found = proptest.audit(broken(monkeypatch), seed=0, effort=0.3)
     assert {x.check for x in found.violations} & {"failure-rate", "interval"}
+
+
+@pytest.mark.thorough
+def test_an_audit_on_a_users_graph_takes_the_vertex_by_its_label():
+    graph = oracles.from_edges(["a", "b"], ["b", "c"], directed=True)
+    [audit] = proptest.audit("pagerank", graph=graph, vertex="c", effort=0.02, seed=0).audits
+    assert audit.runs
+    assert not audit.violations
