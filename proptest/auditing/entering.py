@@ -53,6 +53,10 @@ class Gate:
                 drawer.varied(space.rng.choice([*members.values()])) if known else drawer.fresh()
             )
             dials = {**dials, "composition": drawn}
+            # Most faults show once a few dozen edits make a graph far.
+            if loosely and not affording.lifts(drawn) and space.rng.random() > tuning.FULL_SIZE:
+                enough = max(affording.cheap, tuning.AT_SCALE, 20 / dials.get("eps", 0.1))
+                dials["n"] = min(dials["n"], next(x for x in tuning.DIALS["n"][0] if x >= enough))
         case, made = self._case(dials)
         if made and made.member and made.n >= tuning.AT_SCALE:
             self._members[kin(dials)] = dials["composition"]

@@ -52,6 +52,7 @@ BOUND_PARENTS = 0.15  # The share of variations on the cases that came nearest t
 STEP = 0.6  # How often a dial is turned to a neighbouring value, and not to a fresh one.
 
 COMPOSED = 0.35  # The share of compositions among fresh cases, beside a problem's own families.
+FULL_SIZE = 0.2  # The share of those that keep their n although their truth is costly.
 TELLING = (
     0.45  # The share of fresh cases that keep to telling values. Of the others, each dial does.
 )

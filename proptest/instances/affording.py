@@ -26,13 +26,14 @@ from proptest.instances.recipe import Recipe
 _LADDER = 2, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, *(2**k for k in range(7, 16))
 # A call is slow if it takes this many seconds more than this many times its counted work.
 _SLOW_SECONDS, _SLOW_FACTOR = 0.15, 30
-_TILE = 64
+_TILE, _CHEAPER = 64, 16
 
 
 class Affording:
     """`whole` bounds the size of an input whose truth is computed, and `part` that of a connected
     part. `reason` says why, if either is finite. Only `timed` limits can differ between machines.
 
+    Up to `cheap`, a call takes a small share of what it may.
     `most` is the work for one call, and `spent` what has been counted so far. No input past
     `largest` will be asked for.
     """
@@ -50,6 +51,7 @@ class Affording:
         self._problem, self._composer, self._most = problem, composer, most
         self.spent, self.deadline, self.reason, self.timed = 0.0, deadline, "", False
         self.whole = self.part = math.inf
+        self.cheap = 1
         self._largest = min(2 * largest, composer.max_size)
         self._sorted: dict[object, bool] = {}
         self._fitted: dict[Recipe, Recipe | None] = {}
@@ -89,7 +91,7 @@ class Affording:
     def instance(self, recipe: Recipe, composition: Composition) -> Instance | None:
         """The composition's, made smaller until its truth can be afforded."""
         problem, glue = self._problem, composition.glue
-        lifts = self._lifts(composition)
+        lifts = self.lifts(composition)
         n = min(
             recipe.n,
             most_items(problem, glue),
@@ -110,7 +112,7 @@ class Affording:
             return cross_check(instance)
         return None
 
-    def _lifts(self, composition: Composition) -> bool:
+    def lifts(self, composition: Composition) -> bool:
         return bool(traits.stated(self._problem)) and not composition.glue
 
     def _tiled(self, recipe: Recipe, composition: Composition) -> str:
@@ -120,7 +122,7 @@ class Affording:
             size = size_of(part, spec, self._composer) or recipe.n * (part.share or 1)
             free = sampled and part.shape in graph_parts.TWINNED and not composition.glue
             filler = part is composition.parts[-1] and not part.size and self.part < math.inf
-            large = size > (_TILE if filler and self._lifts(composition) else self.part)
+            large = size > (_TILE if filler and self.lifts(composition) else self.part)
             if (
                 large
                 and not free
@@ -160,7 +162,7 @@ class Affording:
         """The largest n that could be solved. It is infinite if only reading the input set it."""
         reached, self.whole = 1, math.inf
         for n in (x for x in _LADDER if (size or 1) <= x <= self._largest):
-            run = Run(shape, size or n, n // (size or n))
+            run, spent = Run(shape, size or n, n // (size or n)), self.spent
             try:
                 if all(self._solve(base, run) > _SLOW_SECONDS for _ in range(2)) and n > 8:
                     self.reason, self.timed = "its functions are slow on a larger one", True
@@ -173,6 +175,8 @@ class Affording:
             except TooLarge:
                 break
             reached = n
+            if self.spent - spent <= self._most / _CHEAPER:
+                self.cheap = max(self.cheap, n)
         return math.inf
 
 

@@ -103,10 +103,17 @@ class _Making:
             return 0
         if isinstance(self._problem, Property) and self._recipe.level:
             start = self._recipe.level * spec.eps * top * (size or 1) ** self._tuned
-            return _least(self._farness, start, top, 1.01 if self._recipe.level >= 1 else 1)
+            power = 1 + (self._tuned and not size and self._parts[0].shape in graph_parts.DENSE)
+            if power > 1:  # Its edges, and so its edits, grow with the square of its size.
+                start = math.sqrt(start * (spec.n if spec.distance is Distance.DENSE else spec.d))
+            return _least(self._farness, start, top, 1.02 if self._recipe.level >= 1 else 1, power)
         if self._noisy:
             return spec.between(1, top)
-        return _least(self._effect, top / 16, top, 1.25) if self._recipe.level else 0
+        return (
+            _least(self._effect, math.sqrt(top), top, 1.25, 1 + (not size))
+            if self._recipe.level
+            else 0
+        )
 
     def _instance(self, amount: int) -> Instance | None:
         problem, recipe, runs = self._problem, self._recipe, self._runs(amount)
@@ -175,10 +182,12 @@ class _Making:
         return min(1e9, float(np.abs(np.subtract(*ends)).max()) / wanted)
 
 
-def _least(measure: Callable[[int], float], start: float, top: int, slack: float) -> int:
+def _least(
+    measure: Callable[[int], float], start: float, top: int, slack: float, power: float
+) -> int:
     """The least amount up to `top` whose measure is 1 or more, as nearly as a few steps find it.
 
-    Each step takes the measure for a power of the amount, through the last two points.
+    Each step takes the measure for a power of the amount, through the last two points if it can.
     """
     low, high, before, guess = -1, top + 1, (0, 0.0), start
     for _ in range(_STEPS):
@@ -186,7 +195,6 @@ def _least(measure: Callable[[int], float], start: float, top: int, slack: float
         low, high = (amount, high) if found < 1 else (low, amount)
         if high - low == 1 or 1 <= found <= slack:
             break
-        power = 1.0
         if amount and before[0] and found * before[1]:
             power = math.log(found / before[1]) / math.log(amount / before[0])
         if found and power > 0.1:

@@ -18,7 +18,7 @@ from proptest.instances.composition import Composition, Part
 from proptest.instances.instance import distance_of
 from proptest.instances.recipe import Recipe
 
-_PATTERNED, _DENSE = ("graph", "blow-up"), ("point", "half-full", *graph_parts.TWINNED)
+_PATTERNED, _DENSE = ("graph", "blow-up"), ("point", *graph_parts.DENSE)
 # A part is sorted by a copy of about this size, and drawn this often before any will do.
 _SORTED_AT, _TRIES = 24, 8
 
@@ -43,13 +43,18 @@ class Drawer:
         self._tested, self._directed = isinstance(problem, Property), problem.input.directed
         self._graph = inputs.is_graph(problem.input)
         self._dense = self._graph and distance_of(problem, recipe) is Distance.DENSE
+        # A far graph with a hub would have a large degree bound, and so be far no more.
+        self._bounded = (
+            recipe.level != 0 and distance_of(problem, recipe) is Distance.BOUNDED_DEGREE
+        )
+        self._glues = [x for x in composer.glues if not (self._bounded and x in graph_parts.HUBS)]
         self._shapes = _DENSE if self._dense else tuple(composer.shapes)
         self._styles = composer.styles if weighted or problem.input is not inputs.GRAPH else ("",)
 
     def fresh(self) -> Composition:
         """Faults beside a member, for a far instance, and members alone for a member."""
         rng, far = self._rng, self._tested and self._recipe.level != 0
-        glue = rng.choice(["", rng.choice(self._composer.glues)])
+        glue = rng.choice(["", rng.choice(self._glues)])
         count = rng.choice((2, 2, 2, 3) if far and glue not in self._composer.noises else (1, 2, 2))
         wanted = rng.choice((True, True, True, None)) if far else True
         parts = [self._shared(self._part(wanted)) for _ in range(count - 1)]
@@ -65,7 +70,7 @@ class Drawer:
         factor = 2 ** rng.gauss(0, rng.choice((0.2, 1)))
         moves = [
             found.with_part(at, shape=fresh.shape, edges=fresh.edges, size=fresh.size),
-            attrs.evolve(found, glue=rng.choice(["", rng.choice(self._composer.glues)])),
+            attrs.evolve(found, glue=rng.choice(["", rng.choice(self._glues)])),
             attrs.evolve(found, parts=(parts[:at] + parts[at + 1 :] or parts)),
             attrs.evolve(found, parts=(*parts[:at][:2], self._shared(fresh), *parts[at:][-1:])),
             found.with_part(at, style=fresh.style),
@@ -79,7 +84,7 @@ class Drawer:
             )
             moves += [found.with_part(at, edges=tuple(sorted({*part.edges} ^ {(*pair,)})))] * 2
         if part.shape != "graph" and part.shape not in self._composer.sizes:
-            moves.append(found.with_part(at, size=self._size()))
+            moves.append(found.with_part(at, size=self._size(part.shape)))
             if not (fresh.edges or part.edges or fresh.shape == "graph"):
                 moves += [found.with_part(at, shape=fresh.shape)] * 2
             if isinstance(part.size, int):
@@ -106,17 +111,19 @@ class Drawer:
         shape = rng.choice([*self._shapes, *(["graph"] * (self._graph and not self._dense))])
         style = rng.choice(["", rng.choice(self._styles)])
         if not (self._graph and shape in _PATTERNED):
-            return Part(shape, None if shape in self._composer.sizes else self._size(), style)
+            return Part(shape, None if shape in self._composer.sizes else self._size(shape), style)
         k = rng.randint(2 if self._directed else 3, small_graphs.largest(self._directed) - 1)
         edges = rng.choice(small_graphs.every(k, self._directed)[1:])
-        return Part(shape, k if shape == "graph" else self._size(), style, edges)
+        return Part(shape, k if shape == "graph" else self._size(shape), style, edges)
 
-    def _size(self) -> int | str | None:
+    def _size(self, shape: str) -> int | str | None:
         """One piece, a power of n, the cap, or a number from 2 to well past any sound cap."""
         rng, recipe = self._rng, self._recipe
         power = f"n^{rng.uniform(0.6 if self._dense else 0.2, 0.95):.2f}"
         if self._dense:
             return rng.choice((None, None, power))
+        if self._bounded and shape in (*graph_parts.DENSE, "star"):
+            return rng.choice((recipe.d + 1, rng.randint(2, 2 * recipe.d)))
         small, large = (round(2 * (x / 2) ** rng.random()) for x in (2 * recipe.d, 16 / recipe.eps))
         return rng.choice((None, None, power, "cap", small, small, large, large))
 

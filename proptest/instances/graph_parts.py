@@ -68,6 +68,7 @@ _SPARSE: dict[str, Callable[[int, int, Rng], Ints]] = {
 }
 _SPARSE |= {"point": _SPARSE["path"], "edge": _SPARSE["path"], "triangle": _SPARSE["cycle"]}
 TWINNED = "star", "clique", "biclique", "blow-up"
+DENSE = "clique", "biclique", "blow-up", "half-full"
 
 
 def twins(run: Run, spec: Spec) -> tuple[Bools, list[int]]:
@@ -200,8 +201,8 @@ _SHAPES |= {
     x: x for x in ("biclique", "grid", "regular", "expander", "half-full", "graph", "blow-up")
 }
 _SHAPES |= {"point": "lone vertex", "regular": "circulant", "half-full": "random graph"}
-_GLUES = "", "in a chain", "in a ring", "hung on the last part", "tied to a hub"
-_JOINS = "fully joined to a hub", "fully joined to the first part"
+_GLUES = "", "in a chain", "in a ring", "hung on the last part"
+HUBS = "tied to a hub", "fully joined to a hub", "fully joined to the first part"
 
 
 def _composer(assemble: Callable[..., Oracle | list[Piece]], *styles: str) -> Composer:
@@ -209,7 +210,7 @@ def _composer(assemble: Callable[..., Oracle | list[Piece]], *styles: str) -> Co
         shapes=_SHAPES,
         assemble=assemble,
         styles=("", *styles),
-        glues=(*_GLUES, *_JOINS, _FLIPPED, _DROPPED),
+        glues=(*_GLUES, *HUBS, _FLIPPED, _DROPPED),
         noises=(_FLIPPED, _DROPPED),
         sizes={"point": 1, "edge": 2, "triangle": 3},
     )
