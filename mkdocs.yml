@@ -69,6 +69,7 @@ nav:
   - authoring.md
   - extending.md
   - auditing.md
+  - instances.md
   - budgets.md
   - experiments.md
   - oracles.md

@@ -10,7 +10,13 @@ from oracles.wording import counted
 from proptest.auditing import tuning
 from proptest.auditing.evidence import COST_CHECK, RATE_CHECKS, cost_bets, pooled
 from proptest.auditing.journal import Entry, Journal, kin
-from proptest.auditing.report import (
+from proptest.auditing.scheduling import Scheduler
+from proptest.auditing.suspicion import leaders, suspects
+from proptest.core import inputs
+from proptest.core.declaration import Algorithm, unbounded
+from proptest.core.guarantees import OneSided, figure
+from proptest.core.problem import Problem, Property, Quantity
+from proptest.findings.search import (
     CHECKS,
     NOT_TESTED,
     PASSED,
@@ -21,12 +27,6 @@ from proptest.auditing.report import (
     Reach,
     Usage,
 )
-from proptest.auditing.scheduling import Scheduler
-from proptest.auditing.suspicion import leaders, suspects
-from proptest.core import inputs
-from proptest.core.declaration import Algorithm, unbounded
-from proptest.core.guarantees import OneSided, figure
-from proptest.core.problem import Problem, Property, Quantity
 from proptest.instances.traits import stated
 
 _IDLE = {"witness": "No witness was returned.", "exact": "No judged run read the whole graph."}
