@@ -55,6 +55,7 @@ def test_a_whole_option_is_found_exactly_and_on_any_workers():
         assert proptest.calibrate(lazy, "rounds", 0, 20, c=100, executor=pool, **PINS) == found
 
 
+@pytest.mark.thorough
 def test_the_audits_share_one_rate_and_no_seed(monkeypatch):
     given, real = [], calibrating.Auditor
 
