@@ -7,6 +7,7 @@ booked afterwards. Any other round goes to the backend, and so does one that mee
 range: the arrays may be a damaged file, and it is the backend that says so.
 """
 
+cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.stdlib cimport calloc, free, realloc
@@ -26,6 +27,7 @@ cdef extern from *:
 cdef enum:
     AHEAD = 12  # How many vertices ahead memory is fetched.
     SCANNED = 8  # Up to so many members are looked through, and need no table.
+    FIRST_EDGES = 24  # A search first has room to put so many edges aside.
     LOGGED = 1024  # So many rounds are booked at a time.
 
 # A count of entries stops here. No allowance reaches it, so it is the backend that refuses them.
@@ -41,8 +43,10 @@ cdef struct Search:
     # With room for `room` members, followed by a hash table of twice that, which holds vertex + 1.
     int64_t *members
     int64_t room
+    # The edges above the level. Most are never taken, so only the first `ordered` form a heap, and
+    # the others join it when the search is stuck.
     Edge *heap
-    int64_t heap_size, heap_room
+    int64_t ordered, heap_size, heap_room
 
 cdef struct Asked:
     int64_t vertex, degree, first
@@ -102,23 +106,32 @@ cdef inline bint before(Edge a, Edge b) noexcept:
     return (a.weight < b.weight) | ((a.weight == b.weight) & (a.vertex < b.vertex))
 
 
-cdef inline int push(Search *one, Edge edge) except -1:
+cdef inline int put_aside(Search *one, Edge edge) except -1:
     cdef int64_t at = one.heap_size
     if at == one.heap_room:
-        one.heap = <Edge *>resized(one.heap, 2 * at + SCANNED, sizeof(Edge))
-        one.heap_room = 2 * at + SCANNED
-    one.heap_size += 1
-    while at and before(edge, one.heap[(at - 1) >> 1]):
-        one.heap[at] = one.heap[(at - 1) >> 1]
-        at = (at - 1) >> 1
+        one.heap = <Edge *>resized(one.heap, 2 * at + FIRST_EDGES, sizeof(Edge))
+        one.heap_room = 2 * at + FIRST_EDGES
     one.heap[at] = edge
+    one.heap_size += 1
     return 0
+
+
+cdef inline void order(Search *one) noexcept:
+    cdef int64_t k, at
+    cdef Edge edge
+    for k in range(one.ordered, one.heap_size):
+        at, edge = k, one.heap[k]
+        while at and before(edge, one.heap[(at - 1) >> 1]):
+            one.heap[at] = one.heap[(at - 1) >> 1]
+            at = (at - 1) >> 1
+        one.heap[at] = edge
+    one.ordered = one.heap_size
 
 
 cdef inline Edge pop(Search *one) noexcept:
     cdef Edge top = one.heap[0], last = one.heap[one.heap_size - 1]
     cdef int64_t at = 0, child = 1
-    one.heap_size -= 1
+    one.ordered = one.heap_size = one.heap_size - 1
     while child < one.heap_size:
         child += child + 1 < one.heap_size and before(one.heap[child + 1], one.heap[child])
         if not before(one.heap[child], last):
@@ -130,15 +143,17 @@ cdef inline Edge pop(Search *one) noexcept:
 
 
 cdef inline int meet(Search *one, int64_t v, double weight) except -1:
-    if has(one, v):
-        return 0
-    return add(one, v) if weight <= one.level else push(one, Edge(weight, v))
+    if weight > one.level:
+        return put_aside(one, Edge(weight, v))
+    return 0 if has(one, v) else add(one, v)
 
 
 cdef int finish_round(Search *one, int64_t size_before) except -1:
     cdef Edge edge
     cdef int64_t gain
-    while one.heap_size and (one.expanded == one.size or one.heap[0].weight <= one.level):
+    if one.expanded == one.size:
+        order(one)
+    while one.ordered and (one.expanded == one.size or one.heap[0].weight <= one.level):
         edge = pop(one)
         if not has(one, edge.vertex):
             one.level = edge.weight
@@ -148,6 +163,7 @@ cdef int finish_round(Search *one, int64_t size_before) except -1:
     return 0
 
 
+@cython.final
 cdef class Rounds:
     cdef object backend
     cdef bint weighted, direct, placed, loop
@@ -297,14 +313,19 @@ cdef class Rounds:
         return entries
 
     cdef bint lists_are_sound(self) noexcept:
-        cdef int64_t k, j
+        cdef int64_t k, j, fetched = 0
         cdef Asked asked
         cdef bint sound = True
         for k in range(self.asked_count):
-            j = self.asked[min(k + AHEAD, self.asked_count - 1)].first
-            PREFETCH(&self.targets[0] + j)
-            if self.weighted:
-                PREFETCH(&self.weights[0] + j)
+            while fetched < min(k + AHEAD, self.asked_count):
+                # Both ends, since even a short list often lies across two cache lines.
+                asked, fetched = self.asked[fetched], fetched + 1
+                j = asked.first + max(0, asked.degree - 1)
+                PREFETCH(&self.targets[0] + asked.first)
+                PREFETCH(&self.targets[0] + j)
+                if self.weighted:
+                    PREFETCH(&self.weights[0] + asked.first)
+                    PREFETCH(&self.weights[0] + j)
             asked = self.asked[k]
             for j in range(asked.first, asked.first + asked.degree):
                 sound &= 0 <= self.targets[j] < self.n

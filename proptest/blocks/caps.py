@@ -29,7 +29,7 @@ def random_caps(rng: np.random.Generator, count: int, largest: int) -> Ints:
         >>> int((caps >= 4).sum()), int(caps.max())
         (250, 50)
     """
-    inverse = count / (np.arange(1, count + 1) - rng.random(count))
+    inverse = count / (np.arange(1.0, count + 1) - rng.random(count))
     return np.minimum(np.minimum(inverse, 2.0**62).astype(np.int64), min(largest, 2**62))
 
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
@@ -46,15 +45,16 @@ def _cost(p: Parameters) -> float:
     return (lists + _TRIAL * (1 + _TRIAL_CAP)) * (1 + p.d)
 
 
-def _forecast(graph: Graph, p: Parameters, rng: Generator) -> float:
+def _forecast(graph: Graph, p: Parameters, rng: Generator, plan: blocks.SequentialMean) -> float:
     """About what sampling will ask, from a few short searches that enter no estimate."""
-    starts, plan = rng.integers(p.n, size=_TRIAL), _mean(p)
-    caps = blocks.random_caps(rng, _TRIAL, _TRIAL_CAP)
-    scores = blocks.bottlenecks(graph, starts, caps) / p.weight_range[1]
-    aim = max(plan.absolute, plan.relative * scores.mean())
-    samples = (math.log(2) - math.log(p.delta)) * max(1, 2 * scores.var() / aim) / aim
-    lists = 1 + (scores > 0).mean() * math.log(min(_largest_cap(p), samples))
-    return float(samples * lists * (1 + np.median(graph.degree(starts))))
+    starts, caps = rng.integers(p.n, size=_TRIAL), blocks.random_caps(rng, _TRIAL, _TRIAL_CAP)
+    scores = (blocks.bottlenecks(graph, starts, caps) / p.weight_range[1]).tolist()
+    mean, degree = sum(scores) / _TRIAL, sorted(graph.degree(starts).tolist())[_TRIAL // 2]
+    variance = sum((score - mean) ** 2 for score in scores) / _TRIAL
+    aim = max(plan.absolute, plan.relative * mean) - plan.bias
+    samples = (math.log(2) - math.log(p.delta)) * max(1, 2 * variance / aim) / aim
+    lists = 1 + (1 - scores.count(0) / _TRIAL) * math.log(min(_largest_cap(p), samples))
+    return float(samples * lists * (1 + degree))
 
 
 @proptest.declare(
@@ -71,16 +71,15 @@ def mst_weight(graph: Graph, p: Parameters, rng: Generator) -> Estimate | float:
     """Averages the bottleneck of Prim's algorithm over random vertices and random caps."""
     if p.n == 1:
         return 0.0
-    largest, heaviest = _largest_cap(p), p.weight_range[1]
+    plan, largest, heaviest = _mean(p), _largest_cap(p), p.weight_range[1]
 
     def scores(count: int) -> ArrayLike:
         caps = blocks.random_caps(rng, count, largest)
         return blocks.bottlenecks(graph, rng.integers(p.n, size=count), caps) / heaviest
 
-    graph.expect(_forecast(graph, p, rng))
+    graph.expect(_forecast(graph, p, rng, plan))
     unit = p.n * heaviest
-    mean = _mean(p).estimate(scores, so_far=lambda mean: graph.so_far(mean.scaled(unit)))
-    return mean.scaled(unit)
+    return plan.estimate(scores, so_far=lambda mean: graph.so_far(mean.scaled(unit))).scaled(unit)
 
 
 def _per_threshold(p: Parameters) -> tuple[float, float]:
