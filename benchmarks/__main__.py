@@ -7,13 +7,15 @@ from pathlib import Path
 
 import click
 
-from benchmarks import audits, exact, overheads, scaling, statistics, storage, webgraph
+from benchmarks import against, audits, exact, overheads, scaling, statistics, storage, webgraph
 from benchmarks.common import OUT, Rows, machine
 
 DOCS = Path(__file__).parents[1] / "docs"
 SECTIONS: dict[str, Callable[[], Rows]] = {
     "machine": machine,
     "peers": exact.peers,
+    "targets": scaling.targets,
+    "release": against.release,
     "others": exact.others,
     "statistics": statistics.beside_networkit,
     "profiles": statistics.profiles,

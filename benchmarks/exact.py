@@ -11,7 +11,19 @@ from scipy.sparse import csgraph
 from scipy.spatial import ConvexHull, distance
 
 import oracles
-from benchmarks.common import N, Rows, cost, graph_a, graph_b, roads, runs, seconds, timed
+from benchmarks.common import (
+    N,
+    Rows,
+    aim,
+    costs,
+    graph_a,
+    graph_b,
+    ring,
+    roads,
+    runs,
+    seconds,
+    timed,
+)
 
 Peers = Iterator[tuple[str, Callable[[], Any]]]
 
@@ -61,15 +73,17 @@ def _forest_peers(graph: oracles.Oracle) -> Peers:
 
 
 def peers() -> Rows:
-    yield "Work", "Ours", "Queries", "Exact", "Faster by", "Worst error"
+    yield "Work", "Ours", "Queries", "Exact", "Faster by", "Target", "Worst error"
     work = (
-        ("components", "A", graph_a(), 0.01, _component_peers),
-        ("mst-weight", "B", graph_b(), 0.05, _forest_peers),
-        ("mst-weight", "New York", roads(), 0.1, _forest_peers),
+        ("components", "A", graph_a(), 0.01, _component_peers, 2000),
+        ("mst-weight", "B", graph_b(), 0.05, _forest_peers, 1500),
+        ("mst-weight", "New York", roads(), 0.1, _forest_peers, 40),
     )
     # Ours go first, as the peers' copies leave the memory in pieces.
-    sampled = [runs(name, graph, 101, eps=eps) for name, _, graph, eps, _ in work]
-    for (name, letter, graph, eps, rivals), (ours, results) in zip(work, sampled, strict=True):
+    sampled = [runs(name, graph, 101, eps=eps) for name, _, graph, eps, *_ in work]
+    for (name, letter, graph, eps, rivals, least), (ours, results) in zip(
+        work, sampled, strict=True
+    ):
         theirs = {peer: timed(call) for peer, call in rivals(graph)}
         [truth] = {value for _, values in theirs.values() for value in values}
         ratio = min(time for time, _ in theirs.values()) / ours
@@ -77,9 +91,10 @@ def peers() -> Rows:
         yield (
             f"`{name}` on {letter}, ε = {eps}",
             seconds(ours),
-            f"{cost(results):,.0f}",
+            costs(results),
             "; ".join(f"{peer} {seconds(time)}" for peer, (time, _) in theirs.items()),
             f"{ratio:,.0f}×",
+            aim(f"{least:,}×", ratio >= least),
             f"{error / eps:.2f}·ε",
         )
 
@@ -95,40 +110,34 @@ def fallback() -> Rows:
         yield f"`{name}`", seconds(ours), seconds(theirs), f"{ours / theirs:.2f}×"
 
 
-def _ring(n: int) -> oracles.Oracle:
-    """Each vertex is joined to the next two, in shuffled order: n triangles, all degrees 4."""
-    v = np.random.default_rng(3).permutation(n)
-    return oracles.from_edges(np.tile(v, 2), np.concatenate([np.roll(v, 1), np.roll(v, 2)]))
-
-
 def others() -> Rows:
     """Testers run on graphs that they accept, where they pay their full price."""
     n = N // 10
-    ring, v = _ring(n), np.random.default_rng(4).permutation(n)
+    looped, v = ring(), np.random.default_rng(4).permutation(n)
     tree = oracles.from_edges(v[1:], v[np.arange(n - 1) // 2])
     a, points = graph_a(n), np.random.default_rng(5).normal(size=(n, 2))
     offsets, ring_i, tree_i, a_nk = (
         a.read().offsets,
-        _igraph(ring),
+        _igraph(looped),
         _igraph(tree),
         networkit_graph(a),
     )
-    connected = "SciPy components", scipy_components(ring)
+    connected = "SciPy components", scipy_components(looped)
     degrees = "NumPy, all degrees", lambda: np.diff(offsets).mean()
     suitor = "NetworKit Suitor", lambda: nk.matching.SuitorMatcher(a_nk, False, False).run()
     hull = "SciPy hull", lambda: distance.pdist(points[ConvexHull(points).vertices]).max()
     work: list[tuple[str, str, oracles.Oracle, dict[str, Any], Any]] = [
-        ("connectivity", "ring", ring, {}, connected),
-        ("connectivity.textbook", "ring", ring, {}, connected),
-        ("connectivity.tolerant", "ring", ring, {}, connected),
-        ("eulerian", "ring", ring, {}, connected),
-        ("two-edge-connectivity", "ring", ring, {}, ("igraph bridges", ring_i.bridges)),
+        ("connectivity", "ring", looped, {}, connected),
+        ("connectivity.textbook", "ring", looped, {}, connected),
+        ("connectivity.tolerant", "ring", looped, {}, connected),
+        ("eulerian", "ring", looped, {}, connected),
+        ("two-edge-connectivity", "ring", looped, {}, ("igraph bridges", ring_i.bridges)),
         ("cycle-free", "tree", tree, {}, ("SciPy components", scipy_components(tree))),
         ("triangle-free", "tree", tree, {}, ("igraph", tree_i.transitivity_undirected)),
         (
             "triangles",
             "ring",
-            ring,
+            looped,
             {"min_triangles": n},
             ("igraph", ring_i.transitivity_undirected),
         ),
@@ -149,13 +158,13 @@ def others() -> Rows:
     ]
     yield "Algorithm", "Graph", "Ours", "Queries", "Exact", "Faster by"
     for name, label, graph, options, (peer, call) in work:
-        (ours, results), (theirs, _) = runs(name, graph, 9, **options), timed(call)
+        (ours, results), (theirs, _) = runs(name, graph, 41, **options), timed(call)
         exact = f"{peer} {seconds(theirs)}"
         yield (
             f"`{name}`",
             label,
             seconds(ours),
-            f"{cost(results):,.0f}",
+            costs(results),
             exact,
             f"{theirs / ours:,.0f}×" if theirs > 100 * ours else f"{theirs / ours:.3g}×",
         )

@@ -3,9 +3,25 @@
 import statistics
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.common import OUT, Rows, cost, graph_a, graph_b, runs, seconds, timed
+import oracles
+from benchmarks.common import (
+    OUT,
+    N,
+    Rows,
+    aim,
+    cost,
+    costs,
+    crawl,
+    graph_a,
+    graph_b,
+    ring,
+    runs,
+    seconds,
+    timed,
+)
 from benchmarks.exact import scipy_components, scipy_forest
 from proptest import instances, problems
 
@@ -32,20 +48,45 @@ def growth() -> Rows:
     yield "Algorithm", "Family", "Queries at n = 10^6", "At 10^12", "Spread"
     for k, (name, problem, family, recipe) in enumerate(_CONSTANT):
         built = [instances.build(problem, family, n=n, **recipe) for n in _SIZES]
-        costs = [cost(runs(name, x.oracle, 7, **x.options)[1]) for x in built]
+        results = [runs(name, x.oracle, **x.options)[1] for x in built]
+        medians = list(map(cost, results))
         huge, style = built[-1], "o-" if k < 10 else "s--"
         finer = [cost(runs(name, huge.oracle, 3, eps=x, **huge.options)[1]) for x in _EPSILONS]
-        by_size.loglog(_SIZES, costs, style, label=name, markersize=3)
+        by_size.loglog(_SIZES, medians, style, label=name, markersize=3)
         by_eps.loglog([1 / eps for eps in _EPSILONS], finer, style, markersize=3)
-        spread = max(costs) / min(costs)
-        ends = f"{costs[0]:,.0f}", f"{costs[-1]:,.0f}"
-        yield f"`{name}`", family, *ends, f"{spread:.2f}×"
+        spread = max(medians) / min(medians)
+        yield f"`{name}`", family, costs(results[0]), costs(results[-1]), f"{spread:.2f}×"
     by_size.set(xlabel="n, at ε = 0.05", ylabel="queries")
     by_eps.set(xlabel="1/ε, at n = 10¹²")
     by_eps.set_xticks([1 / eps for eps in _EPSILONS], [f"{1 / eps:g}" for eps in _EPSILONS])
     by_eps.set_xticks([], minor=True)
     figure.legend(loc="outside right center", frameon=False)
     figure.savefig(OUT / "growth.png", dpi=100)
+
+
+def targets() -> Rows:
+    """Each target is for the median, and a second one for the 95th percentile."""
+    n = N // 10
+    biclique = oracles.from_functions(n, pair=lambda u, v: u % 2 != v % 2)
+    work: list[tuple[str, str, oracles.Oracle, dict[str, Any], int, list[int]]] = [
+        ("components", "A at n = 10^6, ε = 0.01", graph_a(n), {"eps": 0.01}, 501, [20_000, 25_000]),
+        ("matching", "cnr-2000", crawl(), {}, 41, [50_000]),
+        (
+            "bipartite.dense",
+            "a complete bipartite graph, ε = 0.03",
+            biclique,
+            {"eps": 0.03},
+            41,
+            [10_000],
+        ),
+        ("triangles", "the ring", ring(), {"min_triangles": n}, 41, [40_000]),
+    ]
+    yield "Work", "Seeds", "Queries", "Target"
+    for name, label, graph, options, seeds, most in work:
+        results = runs(name, graph, seeds, **options)[1]
+        reached = np.quantile([x.queries.total for x in results], [0.5, 0.95][: len(most)])
+        target = aim(" and ".join(f"{x:,}" for x in most), all(reached <= most))
+        yield f"`{name}` on {label}", str(seeds), costs(results), target
 
 
 def errors() -> Rows:

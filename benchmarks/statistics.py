@@ -1,26 +1,31 @@
 """Clustering, transitivity, degree curves and profiles, beside NetworKit."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import networkit as nk
 import numpy as np
 
-import oracles
 import proptest
-from benchmarks.common import SHARED, N, Rows, cost, graph_a, graph_b, runs, seconds, timed
+from benchmarks.common import (
+    Rows,
+    aim,
+    clustered,
+    costs,
+    crawl,
+    graph_a,
+    graph_b,
+    manual,
+    runs,
+    seconds,
+    spread,
+    timed,
+)
 from benchmarks.exact import networkit_graph
 from proptest import blocks
 
 _EPS = 0.01
-
-
-def _clustered() -> oracles.Oracle:
-    """Each vertex of a shuffled ring is joined to the next two, and to one by a power law."""
-    rng = np.random.default_rng(7)
-    v = rng.permutation(N)
-    hubs = v[(N * rng.random(N) ** 2).astype(np.int64)]
-    return oracles.from_edges(np.tile(v, 3), np.concatenate([np.roll(v, 1), np.roll(v, 2), hubs]))
 
 
 def _work(built: Any) -> Iterator[tuple[str, float, Callable[[], Any], Callable[[], Any] | None]]:
@@ -52,25 +57,28 @@ def _work(built: Any) -> Iterator[tuple[str, float, Callable[[], Any], Callable[
 
 def beside_networkit() -> Rows:
     yield "Work", "Graph", "Ours", "Queries", "NetworKit, exact", "Faster by", "NetworKit, sampled"
-    crawl = oracles.load(SHARED / "graphs" / "cnr-2000.txt.xz")
-    for label, graph in ("cnr-2000", crawl), ("clustered", _clustered()):
+    for label, graph in ("cnr-2000", crawl()), ("clustered", clustered()):
         for name, eps, exact, sampler in _work(networkit_graph(graph)):
             (ours, results), (theirs, _) = runs(name, graph, eps=eps), timed(exact)
-            sampled = seconds(timed(sampler, 5)[0]) if sampler else "none"
-            cells = (
-                seconds(ours),
-                f"{cost(results):,.0f}",
-                seconds(theirs),
-                f"{theirs / ours:,.0f}×",
-            )
+            sampled = "none"
+            if sampler:
+                sampled = seconds(time := timed(sampler, 9)[0])
+            if (name, label) == ("transitivity", "clustered"):
+                sampled += f" ({aim('target of twice ours', time >= 2 * ours)})"
+            cells = seconds(ours), costs(results), seconds(theirs), f"{theirs / ours:,.0f}×"
             yield f"`{name}`, ε = {eps}", label, *cells, sampled
 
 
 def profiles() -> Rows:
-    yield "Profile of", "Time", "Queries", "Share of a full read"
-    crawl = oracles.load(SHARED / "graphs" / "cnr-2000.txt.xz")
-    for label, graph in ("A", graph_a()), ("B", graph_b()), ("cnr-2000", crawl):
-        seeds = iter(range(5))
-        time, found = timed(lambda: proptest.profile(graph, seed=next(seeds)), 5)  # noqa: B023
-        most, read = max(x.queries for x in found), graph.n + 2 * (graph.edge_count or 0)
-        yield label, seconds(time), f"{most:,}", f"{most / read:.1%}"
+    yield "Profile of", "Time", "Queries", "Share of a full read", "Target"
+    for label, graph, most in (
+        ("A", graph_a(), 0),
+        ("B", graph_b(), 0),
+        ("the graph in [Profiles](profile.md)", manual(), 420_000),
+        ("cnr-2000", crawl(), 696_000),  # 12% of a full read.
+    ):
+        seeds = itertools.count()
+        time, found = timed(lambda: proptest.profile(graph, seed=next(seeds)), 21)  # noqa: B023
+        counts, read = [x.queries for x in found], graph.n + 2 * (graph.edge_count or 0)
+        target = aim(f"{most:,}", max(counts) <= most) if most else ""
+        yield label, seconds(time), spread(counts), f"{np.median(counts) / read:.1%}", target

@@ -19,7 +19,7 @@ import sqlalchemy as sa
 
 import oracles
 import proptest
-from benchmarks.common import OUT, N, Rows, cost, ends_of_a, graph_a, runs, seconds, timed
+from benchmarks.common import OUT, N, Rows, ends_of_a, graph_a, runs, seconds, timed
 from oracles.backends.mapped import Pages
 
 _CHILD = """
@@ -172,6 +172,6 @@ def postgres() -> Rows:
         time, results = runs("components", graph, 5, eps=0.01)
     assert len(trips) - opening == sum(result.queries.rounds for result in results)
     most = opening + max(result.queries.rounds for result in results)
-    yield "Work", "Writing A", "A run", "Queries", "Most round trips, with opening"
-    cells = seconds(writing), seconds(time), f"{cost(results):,.0f}", str(most)
+    yield "Work", "Writing A", "A run", "Most round trips, with opening"
+    cells = seconds(writing), seconds(time), str(most)
     yield "`components`, ε = 0.01", *cells
