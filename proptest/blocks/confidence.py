@@ -20,7 +20,7 @@ BATCH = 2**18
 _PILOT = 64
 _GROWTH = 1 / 8
 # The shares of δ: for each side's bet, for each side's late bet, and for the last stop.
-_BET, _LATE_BET, _LAST_STOP = 0.45, 0.02, 0.06
+_BET, _LATE_BET, _LAST_STOP = 0.435, 0.015, 0.1
 
 
 def batches(total: int, most: int = BATCH, *, first: int | None = None) -> Iterator[int]:
@@ -95,9 +95,9 @@ class SequentialMean:
     Before each batch a centre c and a stake λ are fixed from the past. As 1 + x ≤ exp(x), the
     product of (1 + λ(X - c))·exp(-λ(μ - c)) over all scores is a supermartingale. By Ville's
     inequality it ever reaches 1/α with probability at most α, which bounds μ from below at
-    every stopping time; 1 - X bounds it from above. Each side takes α = 0.45·δ. A small first
-    batch may mislead the second one's stake, so each side takes another 0.02·δ for the same product
-    from the third batch on. The last 0.06·δ pays for stopping at `most_samples`, where
+    every stopping time; 1 - X bounds it from above. Each side takes α = 0.435·δ. A small first
+    batch may mislead the second one's stake, so each side takes another 0.015·δ for the same
+    product from the third batch on. The last 0.1·δ pays for stopping at `most_samples`, where
     `samples_for_mean` applies, since its moment bounds hold batch by batch. Stakes and batch sizes
     affect only the cost.
 

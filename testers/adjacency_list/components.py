@@ -44,14 +44,15 @@ class _Thinning:
     """Chooses R from the past samples. Any choice is sound; this one is about the cheapest.
 
     For each R it multiplies the samples that a bet would need, at the variance and range of those
-    scores, by what a sample would cost if every component were a path.
+    scores, by what a sample would cost if every component were a path. The isolated vertices' part
+    of the variance is taken high, since among those it is dearer to thin too little than too much.
     """
 
     _SIZES = np.arange(1, _MOST_THINNING + 1)  # The last stands for all larger ones too.
     _SCORES = np.minimum.outer(_SIZES, _SIZES)  # r_k, in a row for each R.
 
     def __init__(self, p: Parameters) -> None:
-        self._error, self._samples, self._found = _mean(p).absolute, 1, np.zeros(_MOST_THINNING)
+        self._error, self._samples, self._found = _mean(p).absolute, 0, np.zeros(_MOST_THINNING)
         steps = 3 / self._SIZES
         steps[0], steps[-1] = 0, 3 * math.log(max(1, _largest_cap(p) / _MOST_THINNING))
         self._prices = steps / self._SCORES
@@ -61,9 +62,12 @@ class _Thinning:
         self._found += np.bincount(np.minimum(sizes, _MOST_THINNING) - 1, scores, _MOST_THINNING)
 
     def __call__(self) -> int:
+        if not self._found.any():
+            return 1
         shares = self._found / self._samples  # The components of each size, over n.
         mean, vertices = shares.sum(), shares * self._SIZES
-        variance = np.maximum(0, self._SCORES @ shares - mean**2) + 1 / self._samples
+        variance = np.maximum(0, self._SCORES @ shares - mean**2)
+        variance += 3 * math.sqrt(shares[0] * (1 - shares[0]) / self._samples) + self._error**2
         stake = np.minimum(self._error / variance, 0.8 / self._SIZES)
         cost = 1 + self._prices @ np.maximum(0, 1 - vertices.cumsum() + vertices)
         return int((cost / (stake * (self._error - stake * variance / 2))).argmin()) + 1
