@@ -44,7 +44,7 @@ from proptest.core.parameters import Parameters, seed_for
 from proptest.core.problem import Quantity
 from proptest.core.registry import resolve
 from proptest.core.result import About, Result
-from proptest.core.vacuity import per_vertex_helps, vacuity
+from proptest.core.vacuity import listeners, per_vertex_helps, vacuity
 
 Budget = int | Mapping[str, int] | None
 _FITTED = "It fitted itself to a budget under its declared bound, so this may not hold: "
@@ -96,7 +96,8 @@ def run(
 
     Warns:
         VacuousWarning: No graph of this size could be ε-far. A run with neither `distance` nor
-            `budget` then moves to "per-vertex", if the tester covers that and it helps.
+            `budget` then moves to "per-vertex", if the tester covers that and it helps. In a
+            Hypothesis test with `proptest.strategies` it is an event instead.
 
     Examples:
         >>> import oracles
@@ -130,7 +131,8 @@ def run(
     if calls is not None:
         result = attrs.evolve(result, calls=(oracle.backend.calls or 0) - calls)
     if not result.exact and text:
-        warnings.warn(text, VacuousWarning, stacklevel=2)
+        if not any(took() for took in listeners):
+            warnings.warn(text, VacuousWarning, stacklevel=2)
         result = attrs.evolve(result, warnings=(*result.warnings, text))
     for observe in observers:
         observe(result)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import attrs
 
 from oracles.wording import counted
@@ -9,6 +11,9 @@ from proptest.core.declaration import Algorithm
 from proptest.core.distances import Distance
 from proptest.core.parameters import Parameters, facts_of
 from proptest.core.problem import Property, edit_ceiling
+
+# Each may report a vacuous run in its own way, in place of the warning, and says whether it did.
+listeners: list[Callable[[], bool]] = []
 
 
 def _is_vacuous(problem: Property, p: Parameters) -> bool:

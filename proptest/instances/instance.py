@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import functools
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -53,6 +53,7 @@ class Instance:
     _truth: Truth
     _source: Backend = attrs.field(eq=False)
     _words: str = ""
+    _caption: Callable[[Instance], list[str]] | None = attrs.field(default=None, eq=False)
 
     @property
     def member(self) -> bool | None:
@@ -83,6 +84,11 @@ class Instance:
     def n(self) -> int:
         """The number of vertices, which may be fewer than were asked for."""
         return self.facts.n
+
+    @property
+    def eps(self) -> float:
+        """The ε that it was made for, which is the one that `far` speaks of."""
+        return self.recipe.eps
 
     @property
     def distance(self) -> float | None:
@@ -158,6 +164,19 @@ class Instance:
 
     def __repr__(self) -> str:
         return call_for(self.problem, self.recipe)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """How Hypothesis prints it: the repr, with a drawn instance's caption as a comment."""
+        if not self._caption:
+            printer.text(repr(self))
+            return
+        name, arguments = repr(self)[:-1].split("(", 1)
+        with printer.group(4, f"{name}(", ""):
+            for line in (*(f"# {printable(x)}" for x in self._caption(self)), arguments):
+                printer.break_()
+                printer.text(line)
+        printer.break_()
+        printer.text(")")
 
 
 def call_for(problem: Problem, recipe: Recipe) -> str:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import collections
+import functools
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,7 +18,7 @@ from proptest.core.errors import ProblemError
 from proptest.core.parameters import Parameters, facts_of
 from proptest.core.problem import Problem, Property, Quantity
 from proptest.instances import small_graphs
-from proptest.instances.allowance import ask
+from proptest.instances.allowance import Allowance, ask, current
 from proptest.instances.composition import Edges
 
 
@@ -119,9 +121,22 @@ def about(p: Parameters, **facts: Any) -> Parameters:
 def _fewest(problem: Property, k: int, edges: Edges, p: Parameters, name: str) -> int:
     """The edits of a small graph: the distance of the nearest one that `holds`. If none on so many
     vertices does, then by heredity no larger one does, and any number is a lower bound."""
+    limit = current() or Allowance(math.inf)
+    known = _verdicts(problem, about(p, n=k, edge_count=0), limit.most)
     for edits, other in small_graphs.by_distance(k, edges, p.directed):
-        graph, own = small(k, other, p)
-        legal = own.d == p.d or p.distance is not Distance.BOUNDED_DEGREE
-        if legal and ask(problem, "holds", f"the graph {other}, near a part of {name}", graph, own):
+        if other in known:
+            limit.spent += known[other][1]
+        else:
+            (graph, own), before = small(k, other, p), limit.spent
+            legal = own.d == p.d or p.distance is not Distance.BOUNDED_DEGREE
+            said = f"the graph {other}, near a part of {name}"
+            known[other] = legal and ask(problem, "holds", said, graph, own), limit.spent - before
+        if known[other][0]:
             return edits
     return k * k
+
+
+@functools.lru_cache(maxsize=512)
+def _verdicts(problem: Property, p: Parameters, most: float) -> dict[Edges, tuple[Any, float]]:
+    """Each with its work, which is counted again, so that what came before makes no difference."""
+    return {}

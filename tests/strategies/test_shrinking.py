@@ -1,0 +1,142 @@
+"""Planted bugs that one run can show, and how small a graph Hypothesis ends on."""
+
+import itertools
+
+import networkx as nx
+import pytest
+from hypothesis import Phase, given, seed, settings
+from support import own_problems, truth
+
+import oracles
+from proptest import problems, strategies
+
+
+def shrunk(strategy, fails):
+    """The last example of a failing test, which has 100 to find its fault."""
+    seen = []
+
+    @seed(0)
+    @settings(max_examples=100, phases=[Phase.generate, Phase.shrink])
+    @given(strategy)
+    def test(value):
+        seen.append(value)
+        assert not fails(value)
+
+    with pytest.raises(AssertionError):
+        test()
+    return seen[-1]
+
+
+def lists_of(oracle):
+    return [oracle.neighbors(v).tolist() for v in range(oracle.n)]
+
+
+def reached(lists, start, *, width=None, depth=None):
+    seen = front = {start}
+    for _ in range(len(lists) if depth is None else depth):
+        front = {w for v in front for w in lists[v][:width]} - seen
+        if not front:
+            break
+        seen = seen | front
+    return seen
+
+
+def searches_three_neighbours(lists):
+    return len(reached(lists, 0, width=3)) == len(lists)
+
+
+def searches_five_levels(lists):
+    return all(len(reached(lists, v, depth=5)) == len(lists) for v in range(len(lists)))
+
+
+def looks_only_for_isolated_vertices(lists):
+    return all(lists)
+
+
+def counts_edges_for_connectivity(lists):
+    return sum(map(len, lists)) // 2 >= len(lists) - 1
+
+
+def counts_edges_for_cycles(lists):
+    return sum(map(len, lists)) // 2 < len(lists)
+
+
+def looks_only_for_triangles(lists):
+    return not any({*near} & {*lists[w]} for near in lists for w in near)
+
+
+def takes_any_revisit_for_a_triangle(lists):
+    ends = ([x for w in near for x in lists[w] if x != v] for v, near in enumerate(lists))
+    return all(len({*x}) == len(x) for x in ends)
+
+
+def checks_only_parity(lists):
+    return all(len(near) % 2 == 0 for near in lists) and all(lists)
+
+
+def checks_only_degrees_for_bridges(lists):
+    return min(map(len, lists)) >= 2 and len(reached(lists, 0)) == len(lists)
+
+
+def reads_the_lower_half(lists):
+    return all(len(near) <= 2 for near in lists[: len(lists) // 2])
+
+
+# The problem, whether the bug shows on a member, and the checker that has it.
+BUGS = [
+    (problems.connectivity, True, searches_three_neighbours),
+    (problems.connectivity, True, searches_five_levels),
+    (problems.connectivity, False, looks_only_for_isolated_vertices),
+    (problems.connectivity, False, counts_edges_for_connectivity),
+    (problems.cycle_free, False, counts_edges_for_cycles),
+    (problems.bipartite, False, looks_only_for_triangles),
+    (problems.triangle_free, True, takes_any_revisit_for_a_triangle),
+    (problems.eulerian, False, checks_only_parity),
+    (problems.two_edge_connectivity, False, checks_only_degrees_for_bridges),
+    (own_problems.low_degree, False, reads_the_lower_half),
+]
+
+
+def fewest_vertices(problem, member, checker):
+    """Over every graph, under every numbering. Any graph without the property counts as far."""
+    for graph in nx.graph_atlas_g()[1:]:
+        own = own_problems.HAS.get(problem.name)
+        if (own(graph) if own else truth.has(problem.name, graph)) == member:
+            for ids in itertools.permutations(graph) if len(graph) <= 5 else [list(graph)]:
+                lists = [sorted(ids.index(w) for w in graph[v]) for v in ids]
+                if checker(lists) != member:
+                    return len(graph)
+    raise AssertionError("No graph of up to 7 vertices shows the bug.")
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(("problem", "member", "checker"), BUGS, ids=[x[2].__name__ for x in BUGS])
+def test_a_planted_bug_ends_within_a_vertex_of_the_smallest(problem, member, checker):
+    strategy = strategies.members(problem) if member else strategies.far_from(problem, eps=0.1)
+    found = shrunk(strategy, lambda x: checker(lists_of(x.oracle)) != member)
+    fewest = fewest_vertices(problem, member, checker)
+    print(f"{found.n} vertices, and the fewest are {fewest}")
+    assert fewest <= found.n <= fewest + 1
+
+
+def test_a_far_graph_with_a_degree_of_3_is_a_claw_and_a_vertex():
+    far = strategies.far_from(problems.connectivity, eps=0.1)
+    found = shrunk(far, lambda x: x.oracle.read().degrees.max() >= 3)
+    assert sorted(found.oracle.read().degrees) == [0, 1, 1, 1, 3]
+
+
+def test_a_member_with_a_triangle_is_the_triangle():
+    members = strategies.members(problems.connectivity)
+    found = shrunk(members, lambda x: not looks_only_for_triangles(lists_of(x.oracle)))
+    assert (found.n, found.oracle.edge_count) == (3, 3)
+
+
+@pytest.mark.thorough
+def test_a_fault_of_large_graphs_ends_at_its_threshold():
+    assert shrunk(strategies.members(problems.cycle_free), lambda x: x.n > 100).n == 101
+
+
+def test_any_graph_with_a_triangle_ends_on_the_triangle():
+    found = shrunk(strategies.graphs(), lambda x: not looks_only_for_triangles(lists_of(x)))
+    assert repr(found) == "oracles.from_edges([0, 0, 1], [1, 2, 2], n=3)"
+    assert isinstance(found, oracles.Oracle)
