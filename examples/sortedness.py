@@ -3,9 +3,10 @@
 import bisect
 
 import numpy as np
+from hypothesis import given, settings
 
 import proptest
-from proptest import blocks, problems
+from proptest import blocks, problems, strategies
 
 
 def edits(values, p):
@@ -69,7 +70,14 @@ def random_neighbours(sequence, p, rng):
     return (sequence.value(places) <= sequence.value(np.minimum(places + 1, p.n - 1))).all()
 
 
+@settings(deadline=None, derandomize=True)
+@given(strategies.far_from(sortedness, eps=0.1))
+def far_sequences_are_rejected(instance):
+    assert not proptest.run(binary_search, instance.oracle, eps=0.1, delta=1e-9, seed=0)
+
+
 if __name__ == "__main__":
+    far_sequences_are_rejected()
     report = proptest.audit([binary_search, random_neighbours], seed=0, effort=0.3)
     print(report)
     assert {violation.algorithm for violation in report.violations} == {"random_neighbours"}

@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
+from hypothesis import given, settings
 
 import proptest
-from proptest import problems
+from proptest import problems, strategies
 
 uniformity = problems.Property(
     name="uniformity",
@@ -52,7 +53,15 @@ collisions = collision_tester("collisions", proved_samples, "O(√n/ε²)")
 too_few = collision_tester("too_few", lambda p: math.ceil(4 / p.eps), "O(1/ε)")
 
 
+@settings(deadline=None, derandomize=True)
+@given(strategies.far_from(uniformity, eps=0.1))
+def far_distributions_collide_more(instance):
+    masses = instance.oracle.probability(range(instance.n))
+    assert instance.n * (masses @ masses) >= 1 + 4 * 0.1**2 - 1e-9
+
+
 if __name__ == "__main__":
+    far_distributions_collide_more()
     report = proptest.audit([collisions, too_few], seed=0, effort=0.3)
     print(report)
     assert {violation.algorithm for violation in report.violations} == {"too_few"}
