@@ -285,6 +285,7 @@ class Auditor:
         described, families = algorithm.described(), self._space.sources
         scheduler = self._scheduler
         affording = scheduler.gate.affording if scheduler else None
+        exhausted = scheduler.exhausted if scheduler else 0
         rates, reach = tuple(summary.rates(journal)), tuple(summary.reach(journal, families))
         idle = [name for name in families if all(x.family != name for x in reach)]
         checks = summary.checks_for(algorithm)
@@ -293,7 +294,7 @@ class Auditor:
             runs=journal.total.runs,
             exact_runs=journal.total.exact,
             instances=sum(bool(x.tally.runs) for x in journal.entries.values()),
-            checks=tuple(summary.check(journal, x, rates, bool(graph)) for x in checks),
+            checks=tuple(summary.check(journal, x, rates, bool(graph), exhausted) for x in checks),
             violations=tuple(
                 blame.violation(
                     algorithm, source_name, check, journal.violations[check], graph, affording

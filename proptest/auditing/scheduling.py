@@ -11,6 +11,7 @@ import functools
 import heapq
 import itertools
 import math
+import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -27,16 +28,10 @@ from proptest.instances.composition import Composition, Part
 
 
 class Scheduler:
-    """`exhausted` is the size up to which every graph has been tried."""
-
     def __init__(self, gate: Gate, work: float) -> None:
         self.gate, self.space, self.journal = gate, gate.space, gate.journal
-        self._workers, self._work, self._pressed, self.exhausted = (
-            gate.journal.workers,
-            work,
-            0.0,
-            0,
-        )
+        self._workers, self._work, self._pressed = gate.journal.workers, work, 0.0
+        self._unseen: dict[int, set[Composition]] = {}
         self._suspects: dict[Entry, list[Suspect]] = {}
         self._costs, self._small = Costs(), self._small_graphs()
         # For each part of a round: the work that it is owed, and what one of its cases costs.
@@ -48,6 +43,11 @@ class Scheduler:
     def suspects(self) -> list[Suspect]:
         known = self.journal.violations
         return [x for found in self._suspects.values() for x in found if x.check not in known]
+
+    @property
+    def exhausted(self) -> int:
+        """The size up to which every legal graph has had a run."""
+        return sum(1 for _ in itertools.takewhile(operator.not_, self._unseen.values()))
 
     @property
     def _over(self) -> bool:
@@ -115,14 +115,21 @@ class Scheduler:
                 limit = min(self.gate.run_limit, math.inf if changes else usual)
                 tasks.append(self.first(entry, limit, **changes))
                 made[entry] = self._workers.spent - start
+            elif entry or self.space.algorithm.solves.promise:
+                self._seen(dials)
         for entry in self._run(tasks):
             if (tally := entry.tally).work:
                 each = tally.run_work * (tuning.LEEWAY if tally.abandoned else 1)
                 self._costs.learn(entry.dials, each + made[entry] / tuning.GLANCE)
+            if tally.runs or not tally.side:
+                self._seen(entry.dials)
             sampled = tally.counts["failure-rate"] >= tuning.FIRST_RUNS
             for value in (x for x in self._served if entry.dials.get(x[0]) == x[1] and sampled):
                 self._served[value][0] += 1
         return self._workers.spent > begun
+
+    def _seen(self, dials: Dials) -> None:
+        self._unseen.get(dials["n"], set()).discard(dials.get("composition"))
 
     def _follow(self, leads: Sequence[Dials], work: float) -> None:
         """Where a like algorithm failed, this one gets its runs at once, doubling in number."""
@@ -172,10 +179,10 @@ class Scheduler:
             graphs = small_graphs.every(k, directed)
             if (share := share - len(graphs) * 3 * prices.PER_CASE) < -tuning.GRACE / 4:
                 return
-            self.exhausted = k
-            for edges in graphs:
-                whole = Composition((Part("graph", k, style * (not directed), edges),))
-                plain = {"d": 2, "slack": 1, "level": 0, "fallback": False}
+            every = [Composition((Part("graph", k, style * (not directed), x),)) for x in graphs]
+            self._unseen[k] = set(every)
+            for whole in every:
+                plain = {"d": 2, "slack": 1, "level": 0, "delta": 0.01, "fallback": False}
                 yield self._cheapest(family=COMPOSED, composition=whole, n=k, **plain)
 
     def _rare(self) -> Iterator[Dials]:

@@ -48,7 +48,9 @@ def checks_for(algorithm: Algorithm) -> list[str]:
     return [name for name in CHECKS if applies.get(name, True)]
 
 
-def check(journal: Journal, name: str, listed: Sequence[Rate], own_graph: bool) -> Check:
+def check(
+    journal: Journal, name: str, listed: Sequence[Rate], own_graph: bool, exhausted: int
+) -> Check:
     runs = journal.total.counts[name]
     if name in journal.violations:
         return Check(name=name, outcome=VIOLATED, runs=runs)
@@ -60,6 +62,9 @@ def check(journal: Journal, name: str, listed: Sequence[Rate], own_graph: bool) 
         return Check(name=name, outcome=PASSED, runs=runs, note=note)
     if name not in RATE_CHECKS:
         note = "" if runs else _IDLE.get(name, "")
+        if exhausted and name == "crash":
+            size = counted(exhausted, "vertex", "vertices")
+            note = f"It ran on every legal graph of up to {size}."
         return Check(name=name, outcome=PASSED if runs else NOT_TESTED, runs=runs, note=note)
     if journal.violations:
         return Check(name=name, outcome=NOT_TESTED, runs=runs, note=_MEND)
@@ -192,11 +197,8 @@ def gaps(journal: Journal, idle: Sequence[str], own_graph: bool, partial: bool) 
 
 
 def limits(scheduler: Scheduler) -> Iterator[str]:
-    """How far the small graphs and the problem's own functions went."""
+    """What the problem's own functions left out."""
     kind, affording = scheduler.space.algorithm.solves.input, scheduler.gate.affording
-    if scheduler.exhausted:
-        size = counted(scheduler.exhausted, *kind.elements)
-        yield f"Most {kind.noun}s of more than {size}. Each one up to that size was tried."
     if affording and affording.reason:
         whole, part, items = affording.whole, affording.part, kind.elements[1]
         sizes = [f"more than {whole:,} {items}"] if whole < math.inf else []

@@ -19,7 +19,7 @@ PATIENCE = 10  # Seconds of a plug-in's own time, without a query, that count as
 
 # Each round is a share of the work so far, so that cheap finds come first. It has these parts.
 ROUND = 0.04
-PARTS = {"small": 0.08, "fresh": 0.3, "rare": 0.12, "varied": 0.38, "leaders": 0.12}
+PARTS = {"small": 0.1, "fresh": 0.28, "rare": 0.12, "varied": 0.38, "leaders": 0.12}
 PRESSED = 0.7  # Suspects may take up to this many times all the other work.
 PROMISING = 4  # A suspect with this log wealth, or that has never been right, may take more,
 OVERTIME = 1.35  # until the search has had this many times its work.

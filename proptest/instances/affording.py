@@ -65,8 +65,12 @@ class Affording:
         self.spent = 0
 
     def holds(self, recipe: Recipe, part: Part, size: int) -> bool:
-        """Whether a small copy of a part is a member."""
-        run = Run(part.shape, int(min(size, self.part)), 1, part.style, part.edges)
+        """Whether a small form of a part is a member: one piece, or else two copies."""
+        copies = part.size or part.shape in self._composer.sizes
+        size = int(min(size, self.part))
+        run = Run(
+            part.shape, size, 1 + bool(copies and 2 * size <= self.whole), part.style, part.edges
+        )
         spec = spec_for(self._problem, recipe := attrs.evolve(recipe, d=min(recipe.d, 4)))
         if (key := (run, recipe.d, repr(spec.options))) not in self._sorted:
             self._sorted[key] = False
@@ -103,7 +107,7 @@ class Affording:
                 return expand(
                     problem, attrs.evolve(recipe, family=self._tiled(recipe, composition))
                 )
-            n = min(n // 4, self.whole, self._composer.max_size)
+            n = min(n // 4, self.whole, graph_parts.WRITTEN_OUT // 2)
         return None
 
     def confirms(self, instance: Instance) -> bool | None:

@@ -110,7 +110,7 @@ class _Making:
         if self._noisy:
             return spec.between(1, top)
         return (
-            _least(self._effect, math.sqrt(top), top, 1.25, 1 + (not size))
+            _least(self._effect, math.sqrt(top), top, 1.1, 1 + (not size))
             if self._recipe.level
             else 0
         )
@@ -179,6 +179,8 @@ class _Making:
             ends = [[curve(k) for k in common_starts(ends)] for curve in ends]
         floor = problem.floor_for(parameters(problem, base.recipe, base.facts, base.options))
         wanted = 1.2 * spec.eps * (2 / spec.eps) ** spec.shape * max(*ends[0], floor, 1e-300)
+        if problem.floor_promised and ends[0][0] < floor:  # The least that is legal is the hardest.
+            wanted = floor - ends[0][0]
         return min(1e9, float(np.abs(np.subtract(*ends)).max()) / wanted)
 
 

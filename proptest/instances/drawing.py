@@ -52,17 +52,21 @@ class Drawer:
         self._styles = composer.styles if weighted or problem.input is not inputs.GRAPH else ("",)
 
     def fresh(self) -> Composition:
-        """Faults beside a member, for a far instance, and members alone for a member."""
+        """Faults beside a member, for a far instance, and members alone for a member. Now and then
+        the filler is of parts that a search cannot see whole, which may be faults themselves."""
         rng, far = self._rng, self._tested and self._recipe.level != 0
-        glue = rng.choice(["", rng.choice(self._glues)])
-        count = rng.choice((2, 2, 2, 3) if far and glue not in self._composer.noises else (1, 2, 2))
-        wanted = rng.choice((True, True, True, None)) if far else True
-        parts = [self._shared(self._part(wanted)) for _ in range(count - 1)]
-        if parts and far and glue not in self._composer.noises:
-            parts[0] = self._part(rng.choice((False, False, None)))
-        elif parts and not self._tested and rng.random() < 0.5:
-            parts[0] = attrs.evolve(parts[0], share=None)
-        return Composition((*parts, self._part(wanted)), glue)
+        glue = rng.choice(["", "", rng.choice(self._glues)])
+        tuned = far and glue not in self._composer.noises
+        count = rng.choice((2, 2, 2, 2, 3) if tuned else (1, 2, 2))
+        parts = [self._shared(self._part(True)) for _ in range(count - 1)] + [self._part(True)]
+        if self._graph and not self._dense and (far or not self._tested) and rng.random() < 0.25:
+            shapes = "path", "cycle", "tree", "regular", *["star"] * 2 * (not self._bounded)
+            parts[-1] = Part(rng.choice(shapes), "cap", parts[-1].style)
+        if count > 1 and (tuned or not self._tested):
+            drawn = [self._part(False) for _ in range(rng.choice((1, 3)))]
+            first = min(drawn, key=self._sorting_size)
+            parts[0] = first if tuned or rng.random() < 1 / 3 else self._shared(first)
+        return Composition(tuple(parts), glue)
 
     def varied(self, found: Composition) -> Composition:
         rng, parts = self._rng, found.parts
@@ -98,13 +102,15 @@ class Drawer:
     def _part(self, member: bool | None) -> Part:
         """A member or a fault, if a few draws give one."""
         for _ in range(_TRIES):
-            part = self._any_part()
-            size = self._composer.sizes.get(part.shape, part.size)
-            size = size if isinstance(size, int) else _SORTED_AT
-            size = size if size <= _SORTED_AT // 3 else _SORTED_AT + size % 2
-            if member is None or not self._tested or self._holds(part, size) == member:
+            part, either = self._any_part(), member is None or not self._tested
+            if either or self._holds(part, self._sorting_size(part)) == member:
                 break
         return part
+
+    def _sorting_size(self, part: Part) -> int:
+        size = self._composer.sizes.get(part.shape, part.size)
+        size = size if isinstance(size, int) else _SORTED_AT
+        return size if size <= _SORTED_AT // 3 else _SORTED_AT + size % 2
 
     def _any_part(self) -> Part:
         rng = self._rng

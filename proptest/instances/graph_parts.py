@@ -177,15 +177,23 @@ def _glued(runs: Sequence[Run], glue: str, spec: Spec, directed: bool) -> tuple[
     return n, edges[kept], weights[kept]
 
 
+def _gadget(n: int, edges: Ints, weights: Floats, spec: Spec) -> Gadget:
+    """By the seed its lists all rise or all fall. A list has first the edges that name it first."""
+    low, high = np.minimum(*edges.T), np.maximum(*edges.T)
+    order = np.argsort(low * n + high)
+    rows = np.column_stack([low, high, weights] if spec.seed % 2 else [high, low, weights])
+    return Gadget(n, rows[order[::-1] if spec.seed % 2 else order])
+
+
 def _graph(runs: Sequence[Run], glue: str, spec: Spec) -> list[Piece]:
     """Parts side by side are given by arithmetic, and so may be of any number."""
     if glue:
         n, edges, weights = _glued(runs, glue, spec, False)
-        return [Copies(Gadget(n, np.column_stack([edges, weights])), 1)]
+        return [Copies(_gadget(n, edges, weights, spec), 1)]
     return [
         _twinned(run, spec)
         if run.shape in TWINNED and run.count == 1 and not run.style
-        else Copies(Gadget(run.size, np.column_stack(_one_copy(run, spec, False))), run.count)
+        else Copies(_gadget(run.size, *_one_copy(run, spec, False), spec), run.count)
         for run in runs
     ]
 

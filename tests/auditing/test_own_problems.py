@@ -46,7 +46,7 @@ def test_a_sound_tester_is_tried_on_huge_graphs_and_all_small_ones():
     found = audit(own.c4_tester(own.c4_free(**TRAITS)), 0.1)
     assert (found.violations, found.thin) == ((), ())
     assert {x.graphs for x in found.reach if x.largest_n >= 10**6} == {"members", "far"}
-    assert "more than 4 vertices. Each one up to that size was tried." in " ".join(found.not_tested)
+    assert "every legal graph of up to 4 vertices" in " ".join(x.note for x in found.checks)
 
 
 def test_a_hub_breaks_a_naive_estimator():
