@@ -19,12 +19,7 @@ T = TypeVar("T")
 
 
 class WebGraphBackend(Backend):
-    """The `lists`, which are decoded from the `streams`, and whose sizes the `index` sums.
-
-    Whoever opens it sets `reopen`, a function and its arguments, for other processes.
-    """
-
-    reopen: tuple[Any, ...]
+    """The `lists`, which are decoded from the `streams`, and whose sizes the `index` sums."""
 
     def __init__(self, facts: Facts, lists: Lists, index: Index, streams: Sequence[Stream]) -> None:
         self.facts, self.kinds = facts, GRAPH_KINDS
@@ -32,12 +27,8 @@ class WebGraphBackend(Backend):
         self._ends, self._most = index.sequences[-1], index.figures["most"]
         self._transposed: Backend | None = None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self.reopen
-
     def pair_with(self, transposed: WebGraphBackend) -> None:
-        self._transposed, transposed._transposed = transposed, self
-        self.kinds = transposed.kinds = GRAPH_KINDS | IN_KINDS
+        self._transposed, self.kinds = transposed, GRAPH_KINDS | IN_KINDS
 
     def transposed(self) -> Backend:
         return self._transposed or super().transposed()

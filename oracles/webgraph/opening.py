@@ -5,9 +5,11 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from oracles.backends.guarded import Guarded, overwritten
 from oracles.errors import FormatError
 from oracles.oracle import Oracle, read_from
 from oracles.protocol import Backend, Facts, Ints
@@ -32,6 +34,48 @@ _log = logging.getLogger("oracles")
 def open_webgraph(
     path: Path, directed: bool, expansion: float, progress: Progress | None = None
 ) -> Oracle:
+    opened = _open(path, directed, expansion, progress)
+    backend = _Reopening(opened, (path.absolute(), directed, expansion))
+    return read_from(Oracle(backend, name=path.name, notes=opened.notes), *opened.files)
+
+
+class _Opened(NamedTuple):
+    """The `mark` has a hash of all arcs, so a copy of the files has the same."""
+
+    backend: Backend
+    mark: tuple[object, ...]
+    notes: tuple[str, ...]
+    files: list[Path]
+
+
+class _Reopening(Guarded):
+    """Closing or pickling keeps only the path and the mark. A query then opens the files again, if
+    they still hold the same graph."""
+
+    def __init__(self, opened: _Opened, how: tuple[Path, bool, float]) -> None:
+        super().__init__(opened.backend)
+        self._mark, self._how = opened.mark, how
+        self._backend: Backend | None = opened.backend
+
+    def current(self) -> Backend:
+        if (backend := self._backend) is None:
+            if (opened := _open(*self._how, None)).mark != self._mark:
+                raise overwritten(self._how[0])
+            self._backend = backend = opened.backend
+        return backend
+
+    def close(self) -> None:
+        self._backend = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_backend": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.current()
+
+
+def _open(path: Path, directed: bool, expansion: float, progress: Progress | None) -> _Opened:
     streams = [Stream(x, expansion) for x in (path, _transpose_beside(path)) if x]
     indexer = _Indexer(progress, sum(x.size for x in streams) * (1 if directed else 2))
     if len({(x.coding.n, x.coding.arcs) for x in streams}) > 1:
@@ -52,18 +96,14 @@ def open_webgraph(
         backend, notes = _directed(streams, indexes, lists, two_way)
     else:
         backend, notes = _undirected(streams, indexes, union(lists[0], lists[-1]), indexer)
-    backend.reopen = _reopened, (path.absolute(), directed, expansion)
     if (chain := max(x.figures["chain"] for x in indexes)) >= _LONG_CHAIN:
         notes.append(
             f"A list may take {chain:,} others to decode, so scattered queries are slow. A copy "
             "with maxrefcount=3, or a store, is faster."
         )
-    oracle = Oracle(backend, name=path.name, notes=tuple(notes))
-    return read_from(oracle, *(file for x in streams for file in (x.path, x.properties)))
-
-
-def _reopened(path: Path, directed: bool, expansion: float) -> Backend:
-    return open_webgraph(path, directed, expansion).backend
+    mark = backend.facts, two_way, indexes[0].figures["forward"]
+    files = [file for x in streams for file in (x.path, x.properties)]
+    return _Opened(backend, mark, tuple(notes), files)
 
 
 def _directed(

@@ -6,6 +6,7 @@ import os
 import pickle
 import random
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -176,6 +177,26 @@ def test_a_file_that_is_cut_while_open_gives_an_error(path):
     os.truncate(path, 0)
     with pytest.raises(oracles.InputError, match="changed since it was opened"):
         graph.neighbor(100, 0)
+
+
+@pytest.mark.skipif(not os.path.exists("/proc/self/maps"), reason="needs Linux")
+@pytest.mark.parametrize("directed", [True, False])
+def test_closing_unmaps_the_files_and_a_later_query_opens_them_again(form, path, directed):
+    with oracles.load(path, directed=directed) as graph:
+        before = answers(graph)
+        assert str(path.parent) in Path("/proc/self/maps").read_text()
+    assert str(path.parent) not in Path("/proc/self/maps").read_text()
+    assert answers(graph) == before
+
+
+def test_a_pickle_refuses_files_that_hold_another_graph_by_now(tmp_path):
+    path = bv.write_both(tmp_path / "x.graph", [[1], [], []])
+    saved = pickle.dumps(oracles.load(path, directed=True))
+    bv.write_both(path, [[1], [], []], window=0)
+    assert pickle.loads(saved).in_degree(1) == 1
+    bv.write_both(path, [[2], [], []])
+    with pytest.raises(oracles.BackendError, match="changed since it was opened"):
+        pickle.loads(saved)
 
 
 def test_the_index_is_built_once_with_progress_and_not_beside_the_graph(path, cache, monkeypatch):
