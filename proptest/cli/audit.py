@@ -73,6 +73,7 @@ def audit(
 ) -> int:
     """Attack algorithms' declared cost and guarantee, and measure what they cost."""
     from proptest.findings.report import Report, form_for
+    from proptest.reports import terminal
 
     pinned = {key: rest.pop(key) for key in ("eps", "delta", "fallback", "baseline", "tolerance")}
     fixed = console.settings(pairs, rest.pop("distance"))
@@ -94,7 +95,7 @@ def audit(
             progress=True,
             **fixed,
         )
-    click.echo(report.to_json() if as_json else report.to_text(verbose=verbose))
+    click.echo(report.to_json() if as_json else terminal.render(report, verbose, "--verbose"))
     for path, form in forms:
         outputs.write(path, form(report), [pinned["baseline"], *inputs_of(oracle)])
         console.notice(f"Wrote {path}.")

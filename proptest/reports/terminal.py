@@ -12,15 +12,17 @@ from proptest.reports import parts, words
 
 _WIDTH = 100
 _LINES = 15  # For the whole report on one clean algorithm.
-_MORE = " --verbose shows more."
 
 
-def render(report: Report, verbose: bool = False) -> str:
+def render(report: Report, verbose: bool = False, more: str = "to_text(verbose=True)") -> str:
+    """`more` is how the reader asks for the detail."""
     first = [[words.PARTIAL]] * report.partial + list(map(_violation, report.violations))
     first.append([line for x in report.regressions for line in _wrapped(f"DEARER: {x.sentence}")])
     verdicts = [line for audit in report.audits for line in _verdict(report, audit)]
     compared = _wrapped(words.compared(report))
-    last = _wrapped(words.caveat(report)) + _wrapped(words.origin(report) + _MORE * (not verbose))
+    last = _wrapped(words.caveat(report)) + _wrapped(
+        words.origin(report) + f" More: {more}" * (not verbose)
+    )
     room = _LINES - 1 - len(compared) - len(last)
     compared += [line for text in words.changes(report) for line in _wrapped(text, 2)]
     if len(report.audits) == 1 and not verbose:

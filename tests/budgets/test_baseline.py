@@ -152,7 +152,7 @@ def test_a_baseline_with_impossible_figures_is_refused():
 def test_an_algorithms_own_option_keeps_its_keyword():
     seen = set()
     own = priced(lambda p, rng: seen.add(p.tolerance) or 1, options={"tolerance": 0.5})
-    proptest.audit(own, seed=0, effort=0.001, tolerance=0.25)
+    proptest.audit(own, graph=GRAPH, seed=0, effort=0.001, tolerance=0.25)
     assert seen == {0.25}
 
 

@@ -31,7 +31,9 @@ def test_a_row_holds_the_figures_of_plain_runs():
 
 
 @pytest.mark.usefixtures("measured")
-def test_the_table_depends_on_no_seed_or_effort_and_its_cases_on_no_algorithm():
+def test_the_table_depends_on_no_seed_or_effort_and_its_cases_on_no_algorithm(monkeypatch):
+    monkeypatch.setattr("proptest.budgets.table.WORK", 1e5)
+    monkeypatch.setattr("proptest.budgets.growth.WORK", 0)
     noisy = priced(lambda p, rng: rng.integers(1, 99))
     one = proptest.audit(noisy, seed=1, effort=0.001, eps=0.2).audits[0].costs
     assert one == proptest.audit(noisy, seed=2, effort=0.004, eps=0.2).audits[0].costs
