@@ -29,6 +29,7 @@ _POINTS, _SPAN, _COVERAGE = 4, 10, 0.95
 _RUNS = 5
 # An exponent is given only if it is known to within this, or to within this share of itself.
 _VAGUEST, _VAGUEST_SHARE = 0.1, 0.25
+_UNKNOWN = 100  # An uncertainty that no exponent survives.
 _PROBED = 1000
 
 _COSTLY = "the runs cost too much at this effort"
@@ -39,6 +40,7 @@ class _Point:
     value: float
     measured: float
     declared: float
+    queries: tuple[int, ...]
 
 
 def growth(
@@ -144,15 +146,16 @@ def _series(
         if runs.exact or runs.mean >= (runs.full_read or math.inf):
             why = "the runs asked as much as a full read"
         elif runs.mean:
-            points.append(_Point(value, runs.mean, min(runs.declared, runs.expected)))
+            points.append(_Point(value, runs.mean, min(runs.declared, runs.expected), runs.queries))
         else:
             why = "the runs asked no queries"
     return points, why, spent
 
 
 def _fitted(variable: str, name: str, points: Sequence[_Point]) -> Growth:
-    values, measured, declared = zip(*map(attrs.astuple, points), strict=True)
+    values, measured, declared, queries = zip(*map(attrs.astuple, points), strict=True)
     slope, error = fit(values, measured)
+    error = min(max(error, noise(values, queries)), _UNKNOWN)
     return Growth(
         variable=variable,
         values=tuple(map(float, values)),
@@ -175,3 +178,19 @@ def fit(values: ArrayLike, costs: ArrayLike) -> tuple[float, float]:
     slope = x @ y / (x @ x)
     error = math.sqrt(np.sum((y - slope * x) ** 2) / freedom / (x @ x))
     return float(slope), float(special.stdtrit(freedom, (1 + _COVERAGE) / 2) * error)
+
+
+def noise(values: ArrayLike, queries: Sequence[Sequence[int]]) -> float:
+    """Half the width of the interval for that slope, from the spread between runs alone.
+
+    A few points can fall on a line by luck. The logarithm of a mean of k runs has about the
+    variance v/k, where v is a run's relative variance, which is pooled over the points.
+    """
+    counts = np.array(list(map(len, queries)))
+    if not (freedom := int(np.sum(counts - 1))):
+        return math.inf
+    spread = sum(np.sum((np.array(runs) / np.mean(runs) - 1) ** 2) for runs in queries) / freedom
+    x = np.log(np.array(values, float))
+    x -= x.mean()
+    error = math.sqrt(spread * np.sum(x**2 / counts)) / (x @ x)
+    return float(special.stdtrit(freedom, (1 + _COVERAGE) / 2) * error)

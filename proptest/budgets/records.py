@@ -106,8 +106,10 @@ class Growth:
             logarithms.
         declared_slope: The same for `declared`.
         family: The case on which it was measured.
-        uncertainty: Half the width of Student's 95% interval around `measured_slope`. It is None in
-            a report of version 1 or 2, whose exponents may rest on two points.
+        uncertainty: Half the width of Student's 95% interval around `measured_slope`, from the
+            fit's residuals or from the runs' spread, whichever is wider. Only narrow fits are kept,
+            so for a noisy cost it covers less often. It is None in a report of version 1 or 2,
+            whose exponents may rest on two points.
     """
 
     variable: str
@@ -161,8 +163,8 @@ class Comparison:
 
     Attributes:
         tolerance: The share by which a cost may rise.
-        false_alarm: If no bound rose, and no quantile of any cost rose by more than the tolerance,
-            some change is "rose" with at most this probability.
+        false_alarm: If no bound rose, no run raises, and no quantile of any cost rose by more than
+            the tolerance, some change is "rose" with at most this probability.
         baseline: Which code the baseline measured, in words.
         changes: A `Change` for each row that both tables have.
         not_compared: Sentences that name each algorithm or case that only one of them has.

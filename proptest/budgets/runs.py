@@ -113,8 +113,12 @@ class Runs:
         return sum(x.cut_short for x in self._made)
 
     @property
+    def queries(self) -> tuple[int, ...]:
+        return tuple(sorted(x.queries for x in self._made))
+
+    @property
     def mean(self) -> float:
-        return sum(x.queries for x in self._made) / max(1, len(self))
+        return sum(self.queries) / max(1, len(self))
 
     @property
     def exact(self) -> int:
@@ -142,8 +146,7 @@ class Runs:
         self._made += new
 
     def cost(self) -> Cost:
-        p, made = self._p, self._made
-        queries = tuple(sorted(x.queries for x in made))
+        p, made, queries = self._p, self._made, self.queries
         by_kind, by_phase = collections.Counter[str](), collections.Counter[str]()
         for outcome in made:
             by_kind.update(outcome.ledger.by_kind)

@@ -127,6 +127,16 @@ def test_the_fit_is_scipys():
     assert growth.fit(x, y) == pytest.approx((line.slope, stats.t.ppf(0.975, 3) * line.stderr))
 
 
+def test_the_noise_of_a_slope_is_its_spread_over_many_fits():
+    """The estimate is from 2,000 fits, so a tenth is over six of its standard errors."""
+    rng, values = np.random.default_rng(0), [1, 2, 5, 12]
+    fits = [[rng.normal(1000, 100, k) for k in (50, 50, 50, 5)] for _ in range(2000)]
+    slopes = [np.polyfit(np.log(values), np.log([x.mean() for x in runs]), 1)[0] for runs in fits]
+    said = np.mean([growth.noise(values, runs) for runs in fits[:200]])
+    assert said == pytest.approx(1.98 * np.std(slopes), rel=0.1)
+    assert growth.noise(values, [[7]] * 4) == math.inf
+
+
 def test_the_commit_is_that_of_the_repository_which_tracks_the_algorithm(tmp_path):
     def git(*arguments):
         command = ["git", "-c", "user.name=a", "-c", "user.email=a@example.org", *arguments]
