@@ -235,7 +235,7 @@ def _unreached(problem: Problem, sampled: Sequence[Entry]) -> Iterator[str]:
     if isinstance(problem, Property):
         sides = {"far": f"ε-far {noun}", "member": f"{noun} with the property"}
         traits = "hereditary and unions"
-    lifts = inputs.is_graph(problem.input) and not stated(problem)
+    lifts = inputs.is_graph(problem.input) and not (stated(problem) or problem.promise)
     remedy = f"Raise the effort, {f'state the traits {traits} if they hold, ' * lifts}or"
     for side, what in sides.items():
         largest = max((x.tally.vertices for x in sampled if x.tally.side == side), default=0)

@@ -155,10 +155,11 @@ class Property(Problem):
                 f"The property {self.name} needs edits=, a function that bounds the edge changes "
                 "needed from below. If it survives deleting vertices, hereditary=True will do."
             )
-        if self.exact_edits or self.relaxed or not self.relabel or self.reads == "weights":
+        special = self.exact_edits or self.relaxed or self.promise
+        if special or not self.relabel or self.reads == "weights":
             raise DeclarationError(
                 f"The edits of {self.name} cannot be found from `holds`, since it has exact_edits, "
-                "relaxed, relabel=False or weights. Give it edits=."
+                "relaxed, a promise, relabel=False or weights. Give it edits=."
             )
 
     def said(self, p: Parameters) -> str:

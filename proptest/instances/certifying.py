@@ -133,8 +133,7 @@ def certified(
     p = known_before(problem, recipe, facts := _restated(facts, problem, recipe))
     whole = functools.cache(lambda: read_made(problem, recipe, made)[0])
     found, name = vouched(p), call_for(problem, recipe)
-    unchecked = problem.promise and (not found or found.lifted)
-    if unchecked and not allowance.ask(problem, "promise", name, whole(), p):
+    if problem.promise and not found and not allowance.ask(problem, "promise", name, whole(), p):
         return None
     found = found or truth.solved(problem, whole(), p, name)
     options, floor = dict(p.options), getattr(problem, "floor_option", None)

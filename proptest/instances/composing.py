@@ -47,7 +47,7 @@ def composition_of(problem: Problem, text: str) -> Composition | None:
 def most_items(problem: Problem, glue: str) -> int:
     composer = composer_of(problem)
     assert composer
-    if problem.input is not inputs.GRAPH or glue or problem.promise:
+    if problem.input is not inputs.GRAPH or glue:
         return composer.max_size
     if traits.stated(problem):
         return _LIFTED

@@ -8,9 +8,9 @@ of members are members too, the parts can be repaired one by one, and the bound 
 from __future__ import annotations
 
 import contextlib
-import copy
 import itertools
 import math
+import time
 import weakref
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -23,6 +23,7 @@ from proptest.core.errors import ProblemError, TooLarge
 from proptest.core.parameters import Parameters
 from proptest.core.problem import Problem, Property, Quantity
 from proptest.instances import allowance, graph_parts, small_graphs, truth
+from proptest.instances.allowance import Allowance
 from proptest.instances.composition import Edges, Run
 from proptest.instances.family import Spec
 from proptest.instances.truth import Truth
@@ -31,13 +32,18 @@ from proptest.instances.truth import Truth
 ROUNDING = 1e-9
 # A part of twins with more vertices than this is not read: its edits follow from a sample of it.
 _READ_TWINS = 64
+_CHECK_WORK = 1e5  # For one call on a small graph.
 
 _checked: weakref.WeakKeyDictionary[Problem, set[str]] = weakref.WeakKeyDictionary()
 
 
 def stated(problem: Problem) -> list[str]:
-    names = "hereditary", "unions", "additive", "averaged"
-    return [name for name in names if problem.relabel and getattr(problem, name, False)]
+    """A part alone may break a promise, and has other ids. With those, no trait can be used."""
+    names, usable = (
+        ("hereditary", "unions", "additive", "averaged"),
+        problem.relabel and not problem.promise,
+    )
+    return [name for name in names if usable and getattr(problem, name, False)]
 
 
 def lifted(
@@ -134,9 +140,11 @@ def _check(problem: Problem, spec: Spec, p: Parameters) -> None:
     """Once for each setting of the options."""
     if (key := repr(spec.options)) not in (done := _checked.setdefault(problem, set())):
         outer = allowance.current()  # Its work is not counted, since a later audit skips it.
-        with allowance.within(outer and copy.copy(outer)), contextlib.suppress(TooLarge):
+        with allowance.within(outer and Allowance(_CHECK_WORK, deadline=outer.deadline)):
             for trait, evidence in _refutations(problem, truth.about(p, max_degree=8)):
                 raise false_trait(problem, trait, evidence)
+        if outer and time.monotonic() > outer.deadline:
+            raise TooLarge("Time ran out before the traits were checked.")
         done.add(key)
 
 
@@ -147,12 +155,12 @@ def _refutations(problem: Problem, p: Parameters) -> Iterator[tuple[str, str]]:
 
     def asked(callback: str, k: int, edges: Edges) -> Any:
         name, (graph, own) = said(k, edges), truth.small(k, edges, p)
-        if problem.promise and not allowance.ask(problem, "promise", name, graph, own):
-            return None
-        if callback == "truth":
-            return truth.solved(problem, graph, own, name)
-        found = allowance.ask(problem, callback, name, graph, own)
-        return bool(found) if callback == "holds" else found
+        with contextlib.suppress(TooLarge):
+            if callback == "truth":
+                return truth.solved(problem, graph, own, name)
+            found = allowance.ask(problem, callback, name, graph, own)
+            return bool(found) if callback == "holds" else found
+        return None
 
     def said(k: int, edges: Edges) -> str:
         return f"the graph on {k} vertices with the edges {list(edges)}"

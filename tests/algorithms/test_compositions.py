@@ -205,3 +205,18 @@ def test_a_misspelt_composition_is_refused(text, message):
 def test_a_property_needs_edits_or_heredity():
     with pytest.raises(proptest.InputError, match="hereditary=True will do"):
         own.c4_free()
+
+
+def test_parts_that_break_a_promise_lift_nothing():
+    trees = problems.Property(
+        name="trees",
+        adjective="a tree",
+        distance="per-vertex",
+        promise=lambda graph, p: nx.is_connected(graph.to_networkx()),
+        holds=lambda graph, p: graph.edge_count == graph.n - 1,
+        edits=lambda graph, p: abs(graph.edge_count - graph.n + 1),
+        hereditary=True,
+    )
+    assert instances.build(trees, "30*blow-up(3) + 1*point, fully joined to a hub", n=91).member
+    with pytest.raises(proptest.InputError, match="a promise"):
+        attrs.evolve(trees, edits=None)
