@@ -24,6 +24,7 @@ Cases = Iterator[tuple[str, oracles.Oracle, dict[str, Any]]]
 
 _WEDGES = "triangles-and-paths cliques-and-bicliques windmills half-of-all-edges"
 _TRIANGLES = "scattered one-clique book hub-triangles"
+_DEGREES = "hidden-clique star perfect-matching biclique many-isolated many-hubs at-the-floor dense"
 FAMILIES: dict[str, tuple[Any, str]] = {
     "components": (problems.components, "one-size isolated-and-giant pairs broken-cycle two-sizes"),
     "mst-weight": (
@@ -39,6 +40,9 @@ FAMILIES: dict[str, tuple[Any, str]] = {
     "triangles": (problems.triangles, _TRIANGLES),
     "triangles.adapted": (problems.triangles, _TRIANGLES),
     "transitivity": (problems.transitivity, f"{_WEDGES} clique-among-paths star-among-triangles"),
+    "clustering": (problems.clustering, f"{_WEDGES} star-among-triangles"),
+    "average-degree.degree-only": (problems.average_degree, _DEGREES),
+    "average-degree.edge-sampling": (problems.average_degree, _DEGREES),
     "cycle-free": (
         problems.cycle_free,
         "cycles-in-a-forest one-dense-part trees trees-past-the-cap",

@@ -107,7 +107,8 @@ class SequentialMean:
     stop, whose bound needs scores in [0, 1].
 
     With a `bias`, the wanted value is only within that of μ. The intervals are widened by it, and
-    the error that is allowed is that from the wanted value.
+    the error that is allowed is that from the wanted value. That value and μ must lie in [0, 1], to
+    which the intervals are cut, even where scores pass 1.
 
     Attributes:
         delta: The chance that the estimate or its interval is wrong.

@@ -12,7 +12,6 @@ gives up, and at δ/4 each they err with probability δ/3.
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Callable
 
@@ -116,18 +115,19 @@ def _without_hubs(graph: Graph, p: Parameters, rng: Generator) -> Estimate | Non
     """
     pilot, batches, size, budget = _hub_plan(p)
     evidence, key = math.log(6) - math.log(p.delta), _key(rng)
-    greedy = functools.cache(lambda level: GreedyMatching(graph, key))  # Answers hold at one level.
+    level, local = _SMALL_DEGREE, GreedyMatching(graph, key)
     known = graph.degree(rng.integers(p.n, size=pilot))
     seen = np.empty((4, 0))  # For the free, the matched and the hubs of each batch: a, b, count, λ.
     for _ in range(batches):
-        level = max(_SMALL_DEGREE, int(np.quantile(known, 1 - p.eps / 2, method="higher")))
+        if np.mean(known > level) > 3 * p.eps / 4:
+            level = int(np.quantile(known, 1 - p.eps / 2, method="higher"))
+            local = GreedyMatching(graph, key)  # What it remembers holds at one level only.
         share = np.mean(known > level)
         stake = min(0.9, (p.eps - share / 2) / (1 / 16 + share))
 
         degrees = graph.degree(starts := rng.integers(p.n, size=size))
         asked = starts[(degrees > 0) & (degrees <= level)].tolist()
-        tasks = map(greedy(level).task, asked)
-        mates = list(blocks.lock_step(graph, tasks, budget=budget, longest=level))
+        mates = list(blocks.lock_step(graph, map(local.task, asked), budget=budget, longest=level))
         if len(mates) < len(asked):
             break
         matched, hubs = len(mates) - mates.count(None), int((degrees > level).sum())

@@ -104,6 +104,8 @@ def _by_edges(graph: Graph, p: Parameters, rng: Generator) -> Estimate | None:
         if needed > p.n / 4 and count >= _PATIENCE * p.n:
             return None
         size = math.ceil(min(size, max(needed - count, 0) + max(needed, count) / 6))
+        if needed <= p.n / 4:  # The margin must not be what ends the sampling.
+            size = max(1, min(size, p.n // 4 - count))
     return None
 
 
