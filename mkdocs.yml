@@ -70,6 +70,7 @@ nav:
   - extending.md
   - auditing.md
   - instances.md
+  - testing.md
   - budgets.md
   - experiments.md
   - oracles.md

@@ -7,7 +7,17 @@ from pathlib import Path
 
 import click
 
-from benchmarks import against, audits, exact, overheads, scaling, statistics, storage, webgraph
+from benchmarks import (
+    against,
+    audits,
+    drawing,
+    exact,
+    overheads,
+    scaling,
+    statistics,
+    storage,
+    webgraph,
+)
 from benchmarks.common import OUT, Rows, machine
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -33,6 +43,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
     "decoding": webgraph.decoding,
     "pagerank": webgraph.pagerank,
     "billion": webgraph.billion,
+    "strategies": drawing.hundred_examples,
     "audits": audits.times,
     "detection": audits.detection,
 }

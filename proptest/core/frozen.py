@@ -28,6 +28,12 @@ class FrozenMap(Mapping[str, V]):
     def __len__(self) -> int:
         return len(self._items)
 
+    def __eq__(self, other: object) -> bool:
+        try:
+            return super().__eq__(other)
+        except ValueError:  # Two arrays have no one answer, and caches must be able to ask.
+            return False
+
     def __hash__(self) -> int:
         return hash(frozenset(self._items))
 

@@ -35,7 +35,7 @@ T = TypeVar("T")
 
 # A graph of up to so many vertices can be cut, by a byte for each vertex and for so many edges.
 _CUT_VERTICES, _CUT_EDGES = 20, 40
-# Two small draws at each size from 6 to 19 give a large counterexample more ways down.
+# Two draws at each of the first sizes past the listed ones give a large example more ways down.
 _RESTARTS = 28
 _FIELDS = LISTED, _RESTARTS, 4, 7, 3, _CUT_VERTICES, _CUT_EDGES
 LENGTH = sum(_FIELDS)
@@ -59,9 +59,9 @@ def chosen(
     # These bytes must matter at every size, or they would all be zero before n had shrunk.
     if cuts := min(vertices) < 2 or not all(edges):
         n = sources.sizes.start + (n - sources.sizes.start) % _CUT_VERTICES
-    number = int.from_bytes(seed)
+    n, number = max(n, sources.unlisted), int.from_bytes(seed)
     if (restart := restarts.find(0)) >= 0:
-        n, number = min(n, sources.sizes.start + 5 + restart // 2), restart
+        n, number = min(n, sources.unlisted + restart // 2), restart
     plain = attrs.evolve(sources.base, eps=eps, options=recipe.options)
     found = sources.drawn(attrs.evolve(recipe, n=n), number, tuple(map(not_, parts)))
     small = cuts and sources.composes_graphs and found and found.n <= _CUT_VERTICES

@@ -23,8 +23,8 @@ from proptest.instances.instance import Instance
 from proptest.instances.recipe import Recipe
 
 # One call of a problem's function may do this much work, in units of about a microsecond, and so
-# much more for each item of the largest instance.
-_WORK, _WORK_PER_ITEM = 20_000, 50
+# much more for each item of the largest instance, up to a limit.
+_WORK, _WORK_PER_ITEM, _MOST_WORK = 20_000, 50, 200_000
 # So many are the graphs on up to 5 vertices.
 LISTED = 52
 _TRIES, _REMEMBERED = 12, 256
@@ -48,12 +48,15 @@ class Sources:
         self._own, self._families = own_families(problem), list(families_of(problem))
         self._composer = composer_of(problem) if problem.random_family else None
         self.composes_graphs = bool(self._composer) and inputs.is_graph(problem.input)
-        work = _WORK + _WORK_PER_ITEM * sizes[-1]
+        work = min(_WORK + _WORK_PER_ITEM * sizes[-1], _MOST_WORK)
         self.affording = (
             _affording(problem, base, work, largest=sizes[-1]) if self._composer else None
         )
         self.has_any = bool(self._composer or self._families)
         self.listed = list(itertools.islice(self._by_size(), LISTED))
+        # Smaller graphs than this are reached through the list, or by cuts.
+        top = self.listed[-1].size if self.listed and self.composes_graphs else None
+        self.unlisted = min(top + 1, sizes[-1]) if isinstance(top, int) else sizes.start
         self.valid = functools.lru_cache(_REMEMBERED)(self._valid)
         self.drawn = functools.lru_cache(_REMEMBERED)(self._drawn)
         self.smallest = functools.lru_cache(_REMEMBERED)(self._smallest)
@@ -65,11 +68,12 @@ class Sources:
         for attempt in range(_TRIES * self.has_any):
             if attempt == _TRIES // 3:  # A loose degree bound or a high level may be the obstacle.
                 recipe = attrs.evolve(recipe, d=self.base.d, level=self.base.level)
-            if self._families and (not self._composer or self._takes_family(attempt, rng)):
-                found = self.valid(attrs.evolve(recipe, family=rng.choice(self._families)))
-            else:
-                composition = _without(self._composition(recipe, rng), dropped)
+            [make] = rng.choices((None, self._copies, self._composition), self._shares(attempt))
+            if make:
+                composition = _without(make(recipe, rng), dropped)
                 found = self.valid(attrs.evolve(recipe, family=str(composition)), composition)
+            else:
+                found = self.valid(attrs.evolve(recipe, family=rng.choice(self._families)))
             if found:
                 return found
         return None
@@ -93,9 +97,20 @@ class Sources:
         parts = random.Random(seed).sample(self.listed, len(self.listed))
         return next(filter(None, (self.alone(recipe, part) for part in parts)), None)
 
-    def _takes_family(self, attempt: int, rng: random.Random) -> bool:
-        """A problem's own families are cheaper than compositions, and more often valid."""
-        return rng.random() < (1 / 4 if not self._own else 7 / 8 if attempt else 1 / 2)
+    def _shares(self, attempt: int) -> tuple[int, int, int]:
+        """Of families, copies and free compositions. A problem's own families are the cheapest,
+        and the most often valid."""
+        families = (16 if attempt else 3) if self._own else len(self._families) * 2
+        return families, 2 * self.composes_graphs, 3 * bool(self._composer)
+
+    def _copies(self, recipe: Recipe, rng: random.Random) -> Composition:
+        """One small graph many times over, with any glue. Half the time it is a dense one."""
+        assert self._composer
+        directed = self.problem.input.directed
+        every = small_graphs.every(n := rng.randint(2, 3 if directed else 5), directed)
+        edges = rng.choice(every[rng.choice((1, len(every) // 2)) :])
+        glues = [x for x in self._composer.glues if x not in self._composer.noises]
+        return Composition((explicit(n, edges),), rng.choice(glues))
 
     def _composition(self, recipe: Recipe, rng: random.Random) -> Composition:
         """Parts are sorted under few settings, so that no earlier draw affects the answer."""
@@ -142,7 +157,7 @@ class Sources:
         except InputError as error:  # It is too large, or an option does not suit this size.
             self.refusal = str(error)
             return None
-        if found is None or found.n not in self.sizes or not self._wanted(found):
+        if found is None or int(found.n) not in self.sizes or not self._wanted(found):
             return None
         if self.bound and found.facts.max_degree not in (None, self.bound):
             return None

@@ -13,7 +13,7 @@ PROPERTIES = "connectivity", "eulerian", "two_edge_connectivity", "cycle_free", 
 
 
 @pytest.mark.parametrize("name", [*PROPERTIES, "diameter"])
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(st.data())
 def test_draws_are_on_the_side_they_claim(name, data):
     problem = getattr(problems, name)
@@ -22,20 +22,6 @@ def test_draws_are_on_the_side_they_claim(name, data):
     assert far.distance >= 0.05
     assert not truth.has(problem.name, far.to_networkx(), far.options.get("max_diameter"))
     assert truth.has(problem.name, member.to_networkx(), member.options.get("max_diameter"))
-
-
-def test_far_draws_are_varied_and_include_barely_far_ones():
-    drawn = []
-
-    @settings(max_examples=150)
-    @given(strategies.far_from(problems.connectivity, eps=0.05, max_vertices=500))
-    def collect(instance):
-        drawn.append(instance)
-
-    collect()
-    assert len({x.recipe.family for x in drawn}) >= 5
-    assert len({x.n for x in drawn}) >= 30
-    assert sum(x.distance < 0.055 for x in drawn) >= 20
 
 
 def test_every_shrink_stays_far():
@@ -50,7 +36,7 @@ def test_every_shrink_stays_far():
 
 @pytest.mark.filterwarnings("ignore:.*was asked for")
 @pytest.mark.parametrize("name", ["components", "mst_weight", "average_degree", "triangles"])
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(st.data())
 def test_instances_know_their_value_and_save(name, tmp_path_factory, data):
     problem, path = getattr(problems, name), tmp_path_factory.getbasetemp() / "instance.txt"

@@ -16,7 +16,7 @@ from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh|diff|text)(?: \w+=(\S+))?\n(.*?)^```", re.M | re.S)
-SLOW = "auditing.md", "directed.md", "budgets.md", "experiments.md"
+SLOW = "auditing.md", "testing.md", "directed.md", "budgets.md", "experiments.md"
 
 
 def pages_with_examples():

@@ -91,6 +91,19 @@ def test_an_own_distance(draws):
         assert 10 * instance.edits >= instance.oracle.max_degree * instance.n
 
 
+def test_an_option_may_be_an_array(draws):
+    allowed = problems.Property(
+        name="allowed",
+        adjective="of allowed degrees",
+        options={"degrees": proptest.Option(type=np.ndarray)},
+        holds=lambda graph, p: np.isin(graph.degrees, p.degrees).all(),
+        edits=lambda graph, p: 1,
+    )
+    for degrees in [0, 1], [2, 3]:
+        for x in draws(strategies.members(allowed, degrees=np.array(degrees), max_vertices=9), 4):
+            assert {d for _, d in x.to_networkx().degree} <= {*degrees}
+
+
 def refusing(graph, p):
     if graph.n > 10:
         raise proptest.TooLarge

@@ -11,12 +11,12 @@ import oracles
 from proptest import problems, strategies
 
 
-def shrunk(strategy, fails):
-    """The last example of a failing test, which has 100 to find its fault."""
+def shrunk(strategy, fails, examples=100):
+    """The last example of a failing test, which has so many to find its fault."""
     seen = []
 
     @seed(0)
-    @settings(max_examples=100, phases=[Phase.generate, Phase.shrink])
+    @settings(max_examples=examples, phases=[Phase.generate, Phase.shrink])
     @given(strategy)
     def test(value):
         seen.append(value)
@@ -74,6 +74,15 @@ def checks_only_parity(lists):
     return all(len(near) % 2 == 0 for near in lists) and all(lists)
 
 
+def walks_one_greedy_tour(lists):
+    left, v = [list(near) for near in lists], 0
+    while left[v]:
+        w = left[v].pop(0)
+        left[w].remove(v)
+        v = w
+    return v == 0 and not any(left)
+
+
 def checks_only_degrees_for_bridges(lists):
     return min(map(len, lists)) >= 2 and len(reached(lists, 0)) == len(lists)
 
@@ -92,7 +101,7 @@ BUGS = [
     (problems.bipartite, False, looks_only_for_triangles),
     (problems.triangle_free, True, takes_any_revisit_for_a_triangle),
     (problems.eulerian, False, checks_only_parity),
-    (problems.two_edge_connectivity, False, checks_only_degrees_for_bridges),
+    (problems.eulerian, True, walks_one_greedy_tour),
     (own_problems.low_degree, False, reads_the_lower_half),
 ]
 
@@ -112,11 +121,22 @@ def fewest_vertices(problem, member, checker):
 @pytest.mark.thorough
 @pytest.mark.parametrize(("problem", "member", "checker"), BUGS, ids=[x[2].__name__ for x in BUGS])
 def test_a_planted_bug_ends_within_a_vertex_of_the_smallest(problem, member, checker):
-    strategy = strategies.members(problem) if member else strategies.far_from(problem, eps=0.1)
+    strategy = strategies.members(problem) if member else strategies.far_from(problem, eps=0.05)
     found = shrunk(strategy, lambda x: checker(lists_of(x.oracle)) != member)
     fewest = fewest_vertices(problem, member, checker)
     print(f"{found.n} vertices, and the fewest are {fewest}")
     assert fewest <= found.n <= fewest + 1
+
+
+@pytest.mark.thorough
+def test_a_bug_that_few_far_graphs_show_takes_more_examples():
+    """Such a graph needs a bridge for every few vertices, and yet no leaf. About one draw in a
+    hundred is one."""
+    problem, checker = problems.two_edge_connectivity, checks_only_degrees_for_bridges
+    far = strategies.far_from(problem, eps=0.05)
+    found = shrunk(far, lambda x: checker(lists_of(x.oracle)), 2000)
+    print(f"{found.n} vertices")
+    assert found.n <= fewest_vertices(problem, False, checker) + 1
 
 
 def test_a_far_graph_with_a_degree_of_3_is_a_claw_and_a_vertex():
@@ -133,7 +153,7 @@ def test_a_member_with_a_triangle_is_the_triangle():
 
 @pytest.mark.thorough
 def test_a_fault_of_large_graphs_ends_at_its_threshold():
-    assert shrunk(strategies.members(problems.cycle_free), lambda x: x.n > 100).n == 101
+    assert shrunk(strategies.members(problems.connectivity), lambda x: x.n > 30).n == 31
 
 
 def test_any_graph_with_a_triangle_ends_on_the_triangle():
