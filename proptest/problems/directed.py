@@ -44,10 +44,10 @@ def _strong(graph: Adjacency) -> _Strong:
 def _edits(graph: Adjacency, p: Parameters) -> int:
     """With s sources and t sinks it is max(s, t), and under a degree bound z more.
 
-    Each sink needs a new arc out, and each source one in. Under a bound d ≥ 2, a sink with no room
-    for one has d·size arcs inside, so none enters it, and likewise for a source. These z
-    components are thus both, and each must lose an arc. That need not split it, as 2(size - 1) arcs
-    keep it strong, and it leaves room both ways.
+    Each sink needs a new arc out, and each source one in. Under a bound d ≥ 2 on the degrees both
+    ways, a sink with no room for one has d·size arcs inside, so none enters it, and likewise for a
+    source. These z components are thus both, and each must lose an arc. That need not split it, as
+    2(size - 1) arcs keep it strong, and it leaves room both ways.
 
     Those edits suffice, after Eswaran and Tarjan. Match sources to sinks that they reach until no
     pair is left, and join the pairs in a ring. Each other source then reaches the ring, which
@@ -103,7 +103,8 @@ strong_connectivity = Property(
 Its default distance is "bounded-degree", and it has no options. Its witness is a "sink set", which
 no arc leaves, or a "source set", which none enters. Its edits are exact: max(s, t) with s source
 and t sink components, and under a degree bound one more for each component that is both and has no
-room for an arc.
+room for an arc. That bound is on the arcs in as well as out. Where an oracle without in-lists has a
+larger in-degree, the number is only a lower bound.
 """
 
 sink_components = Quantity(
