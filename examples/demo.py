@@ -8,11 +8,6 @@ import numpy as np
 import oracles
 import proptest
 
-print("A random graph with a million vertices")
-rng, n = np.random.default_rng(0), 10**6
-graph = oracles.from_edges(*rng.integers(n, size=(2, 3 * n // 2)))
-print(proptest.run("components", graph, eps=0.01, seed=1), end="\n\n")
-
 print("10^12 vertices in cycles of ten, given by two functions")
 cycles = oracles.from_functions(
     10**12,
@@ -20,7 +15,9 @@ cycles = oracles.from_functions(
     neighbor=lambda v, i: np.where(i < 2, v - v % 10 + (v + 2 * i - 1) % 10, -1),
     max_degree=2,
 )
-print(proptest.run("connectivity", cycles, eps=0.01, seed=1), end="\n\n")
+print(proptest.run("components", cycles, eps=0.01, seed=1))
+tested = proptest.run("connectivity", cycles, eps=0.01, seed=1)
+print(f"Is it connected? {tested.value}, as {tested.queries.total} queries show.", end="\n\n")
 
 
 @proptest.declare(
