@@ -4,46 +4,64 @@ import multiprocessing
 import statistics
 from concurrent.futures import ProcessPoolExecutor
 
+import attrs
+
 import proptest
 from benchmarks.common import Rows, seconds, timed
-from tests.support import scalar, unseen
+from proptest.core.registry import resolve
+from tests.support import outside, scalar, unseen
 
-_GROUPS = {
-    "the built-ins": {name: name for name in proptest.algorithms()},
-    "sound scalar plug-ins": scalar.SOUND,
-    "sound plug-ins that fail at nearly δ": unseen.TIGHT,
-    "unseen": {name: x.algorithm for name, x in unseen.BROKEN.items()},
-    "unseen, at 1.5 to 5 times δ": {k: x.algorithm for k, x in unseen.BROKEN.items() if x.subtle},
-    "developed with": {name: algorithm for name, (algorithm, _) in scalar.BROKEN.items()},
+
+def _bare(group: dict[str, proptest.Algorithm]) -> dict[str, proptest.Algorithm]:
+    """As on a researcher's own problem. One that has no families to lose is left out."""
+    return {
+        name: attrs.evolve(x, solves=attrs.evolve(x.solves, families=()))
+        for name, x in group.items()
+        if x.solves.families
+    }
+
+
+_BUILT_IN = {name: resolve(name) for name in proptest.algorithms()}
+_SHIPPED = {name: x.algorithm for name, x in unseen.BROKEN.items()}
+_SHIPPED |= {name: algorithm for name, (algorithm, _) in scalar.BROKEN.items()}
+_SOUND = {
+    "the built-ins": _BUILT_IN,
+    "the built-ins, without their families": _bare(_BUILT_IN),
+    "sound plug-ins for our problems": scalar.SOUND | unseen.TIGHT,
+    "sound plug-ins for other problems": outside.SOUND,
+}
+_BROKEN = {
+    "for other problems": outside.BROKEN,
+    "for our problems": _SHIPPED,
+    "for our problems, without the families": _bare(_SHIPPED),
 }
 
 
-def _audit(group: str, name: str, seed: int) -> tuple[float, bool, bool]:
-    time, [report] = timed(lambda: proptest.audit(_GROUPS[group][name], seed=seed), 1)
+def _audit(group: str, name: str) -> tuple[float, bool, bool]:
+    time, [report] = timed(lambda: proptest.audit((_SOUND | _BROKEN)[group][name], seed=0), 1)
     late = any("out of time" in text for text in report.audits[0].not_tested)
     return time, bool(report.violations), late
 
 
-def _audits(group: str, seeds: int) -> tuple[list[str], list[float], list[bool], int]:
+def _audits(group: str, names: list[str]) -> tuple[tuple[float, ...], tuple[bool, ...], int]:
     """Each audit has one process, and two run at a time."""
-    work = [(group, name, seed) for name in _GROUPS[group] for seed in range(seeds)]
     with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
-        taken, found, late = zip(*pool.map(_audit, *zip(*work, strict=True)), strict=True)
-    return [f"{name} (seed {seed})" for _, name, seed in work], list(taken), list(found), sum(late)
+        taken, found, late = zip(*pool.map(_audit, [group] * len(names), names), strict=True)
+    return taken, found, sum(late)
 
 
 def times() -> Rows:
-    yield "Default audits of", "Seeds each", "Alarms", "Median", "Slowest", "Ended by the clock"
-    for group, seeds in zip(_GROUPS, (5, 1, 2), strict=False):
-        _, taken, found, late = _audits(group, seeds)
+    yield "Default audits of", "Alarms", "Median", "Slowest", "Ended by the clock"
+    for group, members in _SOUND.items():
+        taken, found, late = _audits(group, list(members))
         cells = seconds(statistics.median(taken)), seconds(max(taken)), str(late)
-        yield group, str(seeds), f"{sum(found)} in {len(found)}", *cells
+        yield group, f"{sum(found)} in {len(found)}", *cells
 
 
 def detection() -> Rows:
-    yield "Broken plug-ins", "Seeds each", "Caught", "Missed", "Median", "Slowest"
-    for group, seeds in zip(list(_GROUPS)[3:], (1, 3, 1), strict=True):
-        names, taken, found, _ = _audits(group, seeds)
-        missed = ", ".join(name for name, caught in zip(names, found, strict=True) if not caught)
-        cells = missed or "none", seconds(statistics.median(taken)), seconds(max(taken))
-        yield f"{len(_GROUPS[group])} {group}", str(seeds), f"{sum(found)} of {len(found)}", *cells
+    yield "Broken plug-ins", "Caught", "Missed", "Median time to a catch"
+    for group, members in _BROKEN.items():
+        taken, found, _ = _audits(group, list(members))
+        missed = ", ".join(name for name, caught in zip(members, found, strict=True) if not caught)
+        median = statistics.median(x for x, caught in zip(taken, found, strict=True) if caught)
+        yield group, f"{sum(found)} of {len(found)}", missed or "none", seconds(median)
