@@ -51,11 +51,10 @@ WORTH_VARYING = 0.02  # if they came this near; otherwise fresh cases are drawn 
 BOUND_PARENTS = 0.15  # The share of variations on the cases that came nearest their bound.
 STEP = 0.6  # How often a dial is turned to a neighbouring value, and not to a fresh one.
 
-COMPOSED = 0.35  # The share of compositions among fresh cases, beside a problem's own families.
+COMPOSED = 0.25  # The share of compositions among fresh cases, beside a problem's own families.
 FULL_SIZE = 0.2  # The share of those that keep their n although their truth is costly.
-TELLING = (
-    0.45  # The share of fresh cases that keep to telling values. Of the others, each dial does.
-)
+# The share of fresh cases that keep to telling values, and in the others the share of dials.
+TELLING = 0.45
 
 # Each dial's values in order, and then the telling ones: where a slight excess shows soonest.
 DIALS: dict[str, tuple[tuple[Any, ...], tuple[Any, ...]]] = {

@@ -26,7 +26,7 @@ _SORTED_AT, _TRIES = 24, 8
 class Drawer:
     """For the setting in `recipe`. `holds` says whether a part alone, of some size, is a member.
 
-    Choices are even, and sizes and shares even on a logarithmic scale.
+    Choices are nearly even, and sizes and shares even on a logarithmic scale.
     """
 
     def __init__(
@@ -114,7 +114,8 @@ class Drawer:
 
     def _any_part(self) -> Part:
         rng = self._rng
-        shape = rng.choice([*self._shapes, *(["graph"] * (self._graph and not self._dense))])
+        more = ["point", "point", "point", "graph"] * (self._graph and not self._dense)
+        shape = rng.choice([*self._shapes, *more])
         style = rng.choice(["", rng.choice(self._styles)])
         if not (self._graph and shape in _PATTERNED):
             return Part(shape, None if shape in self._composer.sizes else self._size(shape), style)

@@ -1,5 +1,6 @@
 """Signals, odd paths and failures of the machine."""
 
+import logging
 import os
 import signal
 import subprocess
@@ -63,6 +64,8 @@ proptest.cli.main("sweep stuck.py:stuck --graph in.csv --jobs 2".split())"""
 
 @pytest.mark.parametrize("name", ["what?", "~", "~nobody-here", "a\\b", "%41 #'", "\udcff"])
 def test_any_folder_will_do(cli, tmp_path, monkeypatch, name):
+    # pytest's workers cannot report a log that holds such a name.
+    monkeypatch.setattr(logging.getLogger("oracles"), "propagate", False)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("HOME", str(tmp_path / "elsewhere"))
     Path(name).mkdir()
