@@ -27,6 +27,8 @@ _SPARSE = "expander", "tree", "grid", "cycle", "path", "star", "clique", "bicliq
 _DENSE = "biclique", "clique", "half-full", "point"
 # The work for one call of the problem's functions, and the compositions to try for one case.
 _WORK, _TRIES = 5e4, 8
+# A glued composition is solved whole. At this size the clock, which may set a limit, has no say.
+_GLUED = 256
 
 
 def reference_cases(
@@ -84,7 +86,8 @@ def _candidates(
             problem, attrs.evolve(base, n=1, eps=0.1, level=1, d=3, max_weight=1)
         )
         for composition in itertools.islice(_compositions(problem, base, affording), _TRIES):
-            yield str(composition), functools.partial(affording.instance, base, composition)
+            recipe = attrs.evolve(base, n=min(base.n, _GLUED)) if composition.glue else base
+            yield str(composition), functools.partial(affording.instance, recipe, composition)
 
 
 _affording = functools.lru_cache(maxsize=8)(lambda problem, base: Affording(problem, base, _WORK))

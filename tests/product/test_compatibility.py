@@ -63,7 +63,7 @@ def test_version_1_tables_open_whole(tmp_path):
         assert labelled_edges(graph) == labelled_edges(oracles.load(FIXTURES / "version-1.store"))
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_saved_report_opens_whole_and_replays(version):
     text = (FIXTURES / f"version-{version}.json").read_text()
     report = proptest.Report.from_json(text)
@@ -73,6 +73,12 @@ def test_a_saved_report_opens_whole_and_replays(version):
     tester = scalar.connectivity(starts=lambda p, rng, count: ())
     with pytest.raises(AssertionError, match=f"wrong in {rate.failures} of {rate.runs} runs"):
         eval(violation.replay, {"proptest": proptest, "tester": tester})
+
+
+def test_a_version_3_report_serves_as_a_baseline():
+    report = proptest.Report.from_json((FIXTURES / "version-3.json").read_text())
+    changes = report.compare(FIXTURES / "version-3.json").comparison.changes
+    assert [change.outcome for change in changes] == ["unchanged"] * 8
 
 
 @pytest.mark.parametrize(
