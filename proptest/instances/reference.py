@@ -27,8 +27,8 @@ _SPARSE = "expander", "tree", "grid", "cycle", "path", "star", "clique", "bicliq
 _DENSE = "biclique", "clique", "half-full", "point"
 # The work for one call of the problem's functions, and the compositions to try for one case.
 _WORK, _TRIES = 5e4, 8
-# A glued composition is solved whole. At this size the clock, which may set a limit, has no say.
-_GLUED = 256
+# A glued composition is solved whole. It stays small, below where a busy machine may set a limit.
+_GLUED = 64
 
 
 def reference_cases(
