@@ -14,7 +14,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
 
-import igraph
 import numpy as np
 
 import oracles
@@ -27,6 +26,13 @@ CNR = SHARED / "webgraph" / "cnr-2000.graph"
 _PEER = 0.170
 # Eight copies end at a whole byte, and 39 times eight have 10^9 arcs.
 _EIGHTS = 39
+# Its threads spin while they wait, which on a busy machine is many times slower than one thread.
+_IGRAPH = """
+import statistics, sys, timeit, igraph, numpy, oracles
+graph = oracles.load(sys.argv[1], directed=True).read()
+peer = igraph.Graph(graph.n, numpy.column_stack([graph.sources, graph.targets]), directed=True)
+print(statistics.median(timeit.repeat(peer.pagerank, number=1, repeat=3)))
+"""
 
 
 @contextlib.contextmanager
@@ -61,16 +67,17 @@ def pagerank() -> Rows:
     ranks = json.loads(CNR.with_name("expected.json").read_text())["pagerank"]
     with _scratch():
         graph = oracles.load(CNR, directed=True)
-        whole, shares = graph.read(), []
+        shares = []
         for v, rank in ranks.items():
             took, results = runs("pagerank", graph, vertex=int(v), eps=0.1)
             shares.append(cost(results) / (graph.n + graph.edge_count))
             error = max(abs(result.value / rank - 1) for result in results)
             figures = f"{cost(results):,.0f}", f"{shares[-1]:.2%}", seconds(took), f"{error:.1%}"
             yield v, f"{rank:.3g}", *figures
-    yield "the median", "", "", f"{statistics.median(shares):.2%}", "", ""
-    peer = igraph.Graph(graph.n, np.column_stack([whole.sources, whole.targets]), directed=True)
-    yield "all, by igraph, once in memory", "", "", "100%", seconds(timed(peer.pagerank)[0]), ""
+        yield "the median", "", "", f"{statistics.median(shares):.2%}", "", ""
+        alone = os.environ | {"OMP_NUM_THREADS": "1"}
+        took = float(subprocess.check_output([sys.executable, "-c", _IGRAPH, CNR], env=alone))
+    yield "all, by igraph on one thread, once in memory", "", "", "100%", seconds(took), ""
 
 
 def _joined(source: Path, target: Path) -> None:
