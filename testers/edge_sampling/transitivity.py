@@ -5,6 +5,7 @@ A wedge is a centre with two of its neighbours, so a centre v counts deg v·(deg
 
 from __future__ import annotations
 
+import bisect
 import math
 from typing import Any
 
@@ -22,6 +23,8 @@ _HEDGES = {1: 0.85, 1 / 3: 0.1, 1 / 9: 0.05}
 # It forecasts far too much as well. So it gives up only after this many
 # edges a vertex, and asking all degrees then costs a bounded multiple of what was spent.
 _PATIENCE = 1 / 256
+# The errors that are tried: these multiples of ε, and then these powers of it.
+_NEAR, _FAR = np.arange(20, 100) / 100, np.linspace(1, 0, 47)
 
 
 def _wedges(graph: Graph, p: Parameters, rng: Generator, u: Any, v: Any) -> tuple[Any, float]:
@@ -53,13 +56,16 @@ def _error(p: Parameters, seen: Any, value: float, side: int) -> float:
     All that holds for an average of such products too, as over the `_HEDGES`.
     """
     w, x, times, stakes = seen
-    offsets = np.union1d(p.eps * np.linspace(0.2, 1, 17), np.geomspace(p.eps, 1, 24))
-    guesses = np.clip(value + side * offsets, 0, 1)[:, None]
-    returns = side * np.minimum(stakes, _most_stake(guesses)) * w * (guesses - x)
-    wealth = np.logaddexp.reduce(
-        [math.log(part) + np.log1p(scale * returns) @ times for scale, part in _HEDGES.items()]
-    )
-    return float(offsets[(wealth >= _evidence(p)) | (guesses[:, 0] == (side > 0))][0])
+    scales, parts = np.array(list(_HEDGES))[:, None], np.log(list(_HEDGES.values()))
+
+    def is_past(offset: float) -> bool:
+        if (guess := min(1.0, max(0.0, value + side * offset))) == (side > 0):
+            return True
+        returns = side * np.minimum(stakes, _most_stake(guess)) * w * (guess - x)
+        return bool(np.logaddexp.reduce(parts + np.log1p(scales * returns) @ times) >= _evidence(p))
+
+    offsets = np.append(p.eps * _NEAR, p.eps**_FAR).tolist()
+    return float(offsets[bisect.bisect_left(offsets, True, key=is_past)])
 
 
 def _most_stake(guess: Any) -> Any:
