@@ -18,7 +18,7 @@ import numpy as np
 
 import oracles
 import proptest
-from benchmarks.common import OUT, SHARED, Rows, cost, runs, seconds, timed
+from benchmarks.common import OUT, SHARED, Rows, cost, costs, runs, seconds, timed
 from oracles.webgraph.stream import Stream
 
 CNR = SHARED / "webgraph" / "cnr-2000.graph"
@@ -72,7 +72,7 @@ def pagerank() -> Rows:
             took, results = runs("pagerank", graph, vertex=int(v), eps=0.1)
             shares.append(cost(results) / (graph.n + graph.edge_count))
             error = max(abs(result.value / rank - 1) for result in results)
-            figures = f"{cost(results):,.0f}", f"{shares[-1]:.2%}", seconds(took), f"{error:.1%}"
+            figures = costs(results), f"{shares[-1]:.2%}", seconds(took), f"{error:.1%}"
             yield v, f"{rank:.3g}", *figures
         yield "the median", "", "", f"{statistics.median(shares):.2%}", "", ""
         alone = os.environ | {"OMP_NUM_THREADS": "1"}
