@@ -23,6 +23,7 @@ from proptest.auditing.journal import Entry
 from proptest.auditing.suspicion import Suspect, leaders, suspects
 from proptest.auditing.trials import Task
 from proptest.core import inputs
+from proptest.core.problem import Property
 from proptest.instances import small_graphs
 from proptest.instances.composition import Composition, Part
 
@@ -71,7 +72,7 @@ class Scheduler:
             )
             self._part("small", size, self._small, runs=tuning.GLANCE)
             self._part("fresh", size, (self._affordable(space.fresh) for _ in itertools.count()))
-            self._part("rare", size, self._rare(), screening=False)
+            self._part("rare", size, self._rare(), screening=False, work=2 * tuning.CHUNK)
             self._part("varied", size, self._variations())
             self._run(list(self._sharpening(size * tuning.PARTS["leaders"])))
             self._press_suspects()
@@ -82,7 +83,7 @@ class Scheduler:
         """A case's first few runs. Unless it is `screening`, it gets them all."""
         given: dict[str, Any] = {
             "screening": True,
-            "work": self._first_work if changes.get("screening", True) else limit,
+            "work": self._first_work,
             "replays": entry.account.number % tuning.REPLAY_EVERY == 0,
             "checked": 0 if "composition" in entry.dials else self.gate.checked,
         } | changes
@@ -112,8 +113,7 @@ class Scheduler:
             entry = self.gate.enter(dials, loosely=not changes)
             if entry and len(self.journal.entries) > known:
                 usual = tuning.LEEWAY * max(self._first_work, self._costs.forecast(entry.dials))
-                limit = min(self.gate.run_limit, math.inf if changes else usual)
-                tasks.append(self.first(entry, limit, **changes))
+                tasks.append(self.first(entry, min(self.gate.run_limit, usual), **changes))
                 made[entry] = self._workers.spent - start
             elif entry or self.space.algorithm.solves.promise:
                 self._seen(dials)
@@ -175,6 +175,7 @@ class Scheduler:
         if not (self.space.composes and inputs.is_graph(problem.input)):
             return
         directed, style = problem.input.directed, "mixed" * (problem.reads == "weights")
+        delta = 0.01 if isinstance(problem, Property) else 0.25  # A tester should see all of it.
         for k in range(1, small_graphs.largest(directed) + 1):
             graphs = small_graphs.every(k, directed)
             if (share := share - len(graphs) * 3 * prices.PER_CASE) < -tuning.GRACE / 4:
@@ -182,17 +183,18 @@ class Scheduler:
             every = [Composition((Part("graph", k, style * (not directed), x),)) for x in graphs]
             self._unseen[k] = set(every)
             for whole in every:
-                plain = {"d": 2, "slack": 1, "level": 0, "delta": 0.01, "fallback": False}
+                plain = {"d": 2, "slack": 1, "level": 0, "delta": delta, "fallback": False}
                 yield self._cheapest(family=COMPOSED, composition=whole, n=k, **plain)
 
     def _rare(self) -> Iterator[Dials]:
         """A fault may hide at a value that thrift avoids. So each gets its runs on cheap cases,
         those first that have had the fewest, and at the least cost."""
-        while self._served:
+        for turn in itertools.count(1) if self._served else ():
             dial, value = least = min(self._served, key=lambda x: math.prod(self._served[x]))
             dials = self._cheapest(**{"level": 1, "fallback": False, dial: value})
-            self._served[least][1] += tuning.FIRST_RUNS * self._costs.forecast(dials)
-            yield dials
+            self._served[least][1] += tuning.FIRST_RUNS * (cost := self._costs.forecast(dials))
+            if cost < self.gate.run_limit / 2 or not turn % tuning.DRAWS:
+                yield dials
 
     def _variations(self) -> Iterator[Dials]:
         rng, ran = self.space.rng, (x for x in self._suspects if x.tally.usage)

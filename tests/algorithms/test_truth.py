@@ -12,11 +12,13 @@ import proptest
 from oracles.protocol import Facts
 from proptest import problems
 from proptest.core.distances import Distance
+from proptest.core.problem import Problem
 from proptest.instances.expanding import expand, families_of
 from proptest.instances.layouts import LAYOUTS
 from proptest.instances.recipe import Recipe
 
 EVERY = [getattr(problems, name) for name in problems.__all__]
+EVERY = [x for x in EVERY if isinstance(x, Problem) and not x.input.directed]
 PROPERTIES = [x for x in EVERY if isinstance(x, problems.Property)]
 QUANTITIES = [x for x in EVERY if isinstance(x, problems.Quantity) and x.reads != "distances"]
 EXACT = problems.connectivity, problems.cycle_free

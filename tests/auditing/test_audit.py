@@ -20,10 +20,20 @@ GROSS = "rounds its random cap", "calls m/n the average degree", "searches too f
 def broken_plug_ins():
     for name, (_, check) in scalar.BROKEN.items():
         slow = check in ("failure-rate", "interval") and name not in GROSS
-        yield pytest.param(name, 1 if slow else 0.1, id=name, marks=[pytest.mark.thorough] * slow)
+        # Its runs are so costly that the default effort misses it on some seeds.
+        effort = 3 if name == "cap without W" else 1 if slow else 0.1
+        yield pytest.param(name, effort, id=name, marks=[pytest.mark.thorough] * slow)
 
 
-@pytest.mark.parametrize("name", proptest.algorithms())
+def built_ins():
+    """One of each model and kind of guarantee is quick enough for `make test`."""
+    quick = "connectivity", "components", "average-degree.edge-sampling", "point-diameter"
+    quick += "degree-distribution", "reciprocity"
+    for name in proptest.algorithms():
+        yield pytest.param(name, marks=[pytest.mark.thorough] * (name not in quick))
+
+
+@pytest.mark.parametrize("name", list(built_ins()))
 def test_every_built_in_passes_with_and_without_the_fallback(name):
     # The check of an expected bound needs some forty runs on one case, and these runs are costly.
     [audit] = proptest.audit(name, seed=0, effort=0.3 if name == "bipartite.dense" else 0.08).audits
