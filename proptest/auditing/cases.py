@@ -97,6 +97,11 @@ class Space:
             found.pop("composition", None)
         return found if found["n"] == dials["n"] else {**found, "avoid": ()}
 
+    def laid_out(self, dials: Dials) -> list[Dials]:
+        """The same graph under the other telling layouts."""
+        layouts = self._values.get("layout", [(), ()])[1]
+        return [{**dials, "layout": x} for x in layouts if x != dials.get("layout")]
+
     def drawer(self, dials: Dials, affording: Affording) -> Drawer:
         recipe, algorithm = self.case(dials).recipe, self.algorithm
         holds = functools.partial(affording.holds, recipe)

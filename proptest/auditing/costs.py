@@ -11,6 +11,12 @@ from proptest.auditing.cases import COMPOSED, Dials
 _FREE = "shape", "variant", "avoid", "layout", "edge_order", "overshoot", "composition"
 
 
+def usual_cost(dials: Dials) -> float:
+    """The forecast before any run."""
+    eps, delta, weight = (dials.get(x, 0.1) for x in ("eps", "delta", "max_weight"))
+    return float(20 * max(1, weight) * (1 - math.log(delta)) / eps**1.5)
+
+
 class Costs:
     """Each value of each dial multiplies the cost by a factor, which every new case corrects."""
 
@@ -19,10 +25,7 @@ class Costs:
         self._seen: collections.Counter[tuple[str, object]] = collections.Counter()
 
     def forecast(self, dials: Dials) -> float:
-        """Before any run it is what testers and estimators usually ask."""
-        eps, delta, weight = (dials.get(x, 0.1) for x in ("eps", "delta", "max_weight"))
-        usual = 20 * max(1, weight) * (1 - math.log(delta)) / eps**1.5
-        return float(usual * math.exp(sum(self._logs[key] for key in _keys(dials))))
+        return usual_cost(dials) * math.exp(sum(self._logs[key] for key in _keys(dials)))
 
     def learn(self, dials: Dials, work: float) -> None:
         """The values that were seen least take the most of the surprise."""

@@ -7,6 +7,7 @@ to be refuted are pressed with more runs. Any choice made here is valid; see `ev
 
 from __future__ import annotations
 
+import collections
 import functools
 import heapq
 import itertools
@@ -17,7 +18,7 @@ from typing import Any
 
 from proptest.auditing import prices, tuning
 from proptest.auditing.cases import COMPOSED, Dials
-from proptest.auditing.costs import Costs
+from proptest.auditing.costs import Costs, usual_cost
 from proptest.auditing.entering import Gate
 from proptest.auditing.journal import Entry
 from proptest.auditing.suspicion import Suspect, leaders, suspects
@@ -38,7 +39,7 @@ class Scheduler:
         # For each part of a round: the work that it is owed, and what one of its cases costs.
         self._owed = dict.fromkeys(tuning.PARTS, 0.0)
         self._each = dict.fromkeys(tuning.PARTS, tuning.FIRST_WORK)
-        self._served = {x: [1, tuning.FIRST_WORK] for x in self.space.values()}
+        self._served = dict.fromkeys(self.space.values(), 0)
 
     @property
     def suspects(self) -> list[Suspect]:
@@ -63,8 +64,10 @@ class Scheduler:
     def search(self, leads: Sequence[Dials] = ()) -> None:
         workers, space = self._workers, self.space
         self._follow(leads, self._work / 2)
-        self._try(self._opening())
-        self._try(self.gate.evasive())
+        self._try(itertools.islice(self._small, 18), runs=tuning.GLANCE)
+        for settings in self._opening(), self.gate.evasive():
+            self._press_suspects()
+            self._try(settings)
         self._press_suspects()
         while workers.spent < self._work and not self._over:
             size = min(
@@ -108,13 +111,20 @@ class Scheduler:
     def _try(self, settings: Iterable[Dials], **changes: Any) -> bool:
         """With `changes` to their first tasks, the settings are meant just as they are."""
         tasks, made, begun = [], {}, self._workers.spent
-        for dials in () if self._over else settings:
-            known, start = len(self.journal.entries), self._workers.spent
+        queue = collections.deque(() if self._over else settings)
+        while queue:
+            dials, known, start = queue.popleft(), len(self.journal.entries), self._workers.spent
             entry = self.gate.enter(dials, loosely=not changes)
             if entry and len(self.journal.entries) > known:
                 usual = tuning.LEEWAY * max(self._first_work, self._costs.forecast(entry.dials))
                 tasks.append(self.first(entry, min(self.gate.run_limit, usual), **changes))
                 made[entry] = self._workers.spent - start
+                if (
+                    not changes
+                    and "composition" in entry.dials
+                    and made[entry] > 2 * tuning.FIRST_WORK
+                ):
+                    queue += self.space.laid_out(entry.dials)  # Its truth is paid for.
             elif entry or self.space.algorithm.solves.promise:
                 self._seen(dials)
         for entry in self._run(tasks):
@@ -123,9 +133,8 @@ class Scheduler:
                 self._costs.learn(entry.dials, each + made[entry] / tuning.GLANCE)
             if tally.runs or not tally.side:
                 self._seen(entry.dials)
-            sampled = tally.counts["failure-rate"] >= tuning.FIRST_RUNS
-            for value in (x for x in self._served if entry.dials.get(x[0]) == x[1] and sampled):
-                self._served[value][0] += 1
+            for value in (x for x in self._served if entry.dials.get(x[0]) == x[1]):
+                self._served[value] += tally.counts["failure-rate"]
         return self._workers.spent > begun
 
     def _seen(self, dials: Dials) -> None:
@@ -163,8 +172,8 @@ class Scheduler:
         return min(drawn, key=self._costs.forecast)
 
     def _opening(self) -> Iterator[Dials]:
-        """Every source at a few tiny sizes, and once more so that the exact answer is tried."""
-        for n, family in itertools.product((1, 2, 4, 12), self.space.sources):
+        """Tiny inputs, unless every one is tried anyway. Then each source with the fallback on."""
+        for n, family in itertools.product(() if self._unseen else (1, 2, 4), self.space.sources):
             yield self._cheapest(family=family, n=n)
         for family in [*self.space.sources, *[COMPOSED] * 3 * self.space.composes]:
             yield self._cheapest(family=family, n=12, fallback=True)
@@ -188,12 +197,18 @@ class Scheduler:
 
     def _rare(self) -> Iterator[Dials]:
         """A fault may hide at a value that thrift avoids. So each gets its runs on cheap cases,
-        those first that have had the fewest, and at the least cost."""
-        for turn in itertools.count(1) if self._served else ():
-            dial, value = least = min(self._served, key=lambda x: math.prod(self._served[x]))
-            dials = self._cheapest(**{"level": 1, "fallback": False, dial: value})
-            self._served[least][1] += tuning.FIRST_RUNS * (cost := self._costs.forecast(dials))
-            if cost < self.gate.run_limit / 2 or not turn % tuning.DRAWS:
+        those first that have had the fewest: mostly on the graphs that were cheapest so far."""
+        rng, ran = self.space.rng, (x for x in self._suspects if self._suspects[x] and x.tally.runs)
+        cheap = heapq.nsmallest(tuning.PARENTS, ran, key=_dearness)
+        for dial, value in sorted(self._served, key=self._served.__getitem__):
+            values = {"level": 1, "fallback": False, "delta": tuning.VISIBLE, dial: value}
+            if cheap and rng.random() < tuning.STEP:
+                dials = {**(parent := rng.choice(cheap)).dials, **values, "avoid": ()}
+                cost = _dearness(parent) * usual_cost(dials)
+            else:
+                cost = self._costs.forecast(dials := dict(self._cheapest(**values)))
+            if cost < self.gate.run_limit / 4:
+                self._served[dial, value] += tuning.FIRST_RUNS
                 yield dials
 
     def _variations(self) -> Iterator[Dials]:
@@ -236,6 +251,10 @@ class Scheduler:
                 return
             self._run(self.press(best, allowed))
             self._pressed += workers.spent - start
+
+
+def _dearness(entry: Entry) -> float:
+    return entry.tally.run_work / usual_cost(entry.dials)
 
 
 def _nearness_to_bound(entry: Entry) -> tuple[bool, float]:

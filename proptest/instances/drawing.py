@@ -43,10 +43,9 @@ class Drawer:
         self._tested, self._directed = isinstance(problem, Property), problem.input.directed
         self._graph = inputs.is_graph(problem.input)
         self._dense = self._graph and distance_of(problem, recipe) is Distance.DENSE
-        # A far graph with a hub would have a large degree bound, and so be far no more.
-        self._bounded = (
-            recipe.level != 0 and distance_of(problem, recipe) is Distance.BOUNDED_DEGREE
-        )
+        # A hub raises the degree bound, and then few graphs are far. So most draws have none.
+        bounded = distance_of(problem, recipe) is Distance.BOUNDED_DEGREE
+        self._bounded = bounded and recipe.level != 0 and rng.random() < 0.8
         self._glues = [x for x in composer.glues if not (self._bounded and x in graph_parts.HUBS)]
         self._shapes = _DENSE if self._dense else tuple(composer.shapes)
         self._styles = composer.styles if weighted or problem.input is not inputs.GRAPH else ("",)
