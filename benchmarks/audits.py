@@ -1,7 +1,9 @@
 """How long a default audit takes, and how often it catches broken plug-ins."""
 
 import multiprocessing
+import os
 import statistics
+import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import attrs
@@ -40,12 +42,15 @@ _BROKEN = {
 def _audit(group: str, name: str) -> tuple[float, bool, bool]:
     time, [report] = timed(lambda: proptest.audit((_SOUND | _BROKEN)[group][name], seed=0), 1)
     late = any("out of time" in text for text in report.audits[0].not_tested)
+    print(f"{name}: {seconds(time)}, {report.audits[0].outcome}", file=sys.stderr)
     return time, bool(report.violations), late
 
 
 def _audits(group: str, names: list[str]) -> tuple[tuple[float, ...], tuple[bool, ...], int]:
-    """Each audit has one process, and two run at a time."""
-    with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
+    """Each audit has one process, and one runs on each core."""
+    with ProcessPoolExecutor(
+        len(os.sched_getaffinity(0)), multiprocessing.get_context("fork")
+    ) as pool:
         taken, found, late = zip(*pool.map(_audit, [group] * len(names), names), strict=True)
     return taken, found, sum(late)
 

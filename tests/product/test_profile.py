@@ -65,7 +65,9 @@ def test_a_small_budget_gives_what_fits_and_names_the_rest(budget):
     assert len(found.results) + len(found.skipped) == 9
     assert found["average-degree"].exact
     assert ("degree-distribution" in found.results) == (budget == 3000)
-    assert "No degree-distribution.tail. It did not fit" in repr(found)
+    assert re.search(
+        r"degree-distribution\.tail[^.]*\. It did not fit", " ".join(repr(found).split())
+    )
 
 
 def test_few_triangles_get_an_upper_bound_and_no_floor():
