@@ -12,7 +12,7 @@ from proptest import blocks, problems, strategies
 def edits(values, p):
     """All entries must change but those of a longest sorted subsequence."""
     ends = []
-    for value in values.tolist():
+    for value in values[values == values].tolist():  # NaN is in order with nothing.
         at = bisect.bisect_right(ends, value)
         ends[at : at + 1] = [value]
     return p.n - len(ends)
@@ -20,7 +20,7 @@ def edits(values, p):
 
 def out_of_order(oracle, witness, p):
     i, j = witness.ids
-    return i < j and oracle.value(i) > oracle.value(j)
+    return i < j and not oracle.value(i) <= oracle.value(j)
 
 
 sortedness = problems.Property(
@@ -57,7 +57,7 @@ def binary_search(sequence, p, rng):
         places, values, low, high = (x[going] for x in (places, values, low, high))
         middle = (low + high) // 2
         pivots, left = sequence.value(middle), places < middle
-        for k in np.flatnonzero(np.where(left, values > pivots, values < pivots)):
+        for k in np.flatnonzero(~np.where(left, values <= pivots, pivots <= values)):
             return proptest.Witness("inversion", sorted([places[k], middle[k]]))
         low, high = np.where(left, low, middle + 1), np.where(left, middle, high)
     return True

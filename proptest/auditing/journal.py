@@ -14,7 +14,7 @@ from proptest.auditing.trials import Tally, Task
 from proptest.auditing.workers import Workers
 
 # Each case owns this many consecutive seeds, and each audit one of this many blocks of them.
-_SEEDS, _BLOCKS = 10**7, 1000
+_SEEDS, BLOCKS = 10**7, 1000
 
 
 def kin(dials: Dials) -> object:
@@ -51,7 +51,7 @@ class Journal:
         self.workers, self.total = workers, Tally()
         self.entries: dict[Case, Entry] = {}
         self.violations: dict[str, Entry] = {}
-        self._false_alarm, self._block = false_alarm, seed % _BLOCKS
+        self._false_alarm, self._block = false_alarm, seed % BLOCKS
         self._checks = len(STATISTICAL if workers.algorithm.expected_queries else RATE_CHECKS)
 
     @property
@@ -63,7 +63,7 @@ class Journal:
         if case not in self.entries:
             number = len(self.entries)
             account = Account(number, case.delta, self._false_alarm, self._checks)
-            first_seed = (number * _BLOCKS + self._block) * _SEEDS
+            first_seed = (number * BLOCKS + self._block) * _SEEDS
             self.entries[case] = Entry(case, dials, account, first_seed)
         return self.entries[case]
 

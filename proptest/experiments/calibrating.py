@@ -15,6 +15,7 @@ from oracles.errors import InputError
 from oracles.printing import for_stdout
 from proptest.auditing.audit import Auditor, checked_effort, pins_for
 from proptest.auditing.cases import Dials
+from proptest.auditing.journal import BLOCKS
 from proptest.budgets import provenance
 from proptest.core.declaration import Algorithm
 from proptest.core.errors import unknown
@@ -240,10 +241,11 @@ class _Search:
 
         Its value and its leads depend on the audits before it. With a fresh seed its rate holds
         whatever those were, and the shares 1/(k(k + 1)) sum to less than 1 however many there are.
+        The seeds differ in their remainders, so no two audits have a run's seed in common.
         """
         k = len(self.steps) + 1
-        seed = np.random.default_rng([k, self.seed]).integers(2**53)
-        return int(seed), self.false_alarm / (k * (k + 1))
+        drawn = int(np.random.default_rng([k, self.seed]).integers(2**43))
+        return drawn * BLOCKS + (self.seed + k) % BLOCKS, self.false_alarm / (k * (k + 1))
 
     def refutes(self, value: float, *, brief: bool) -> bool:
         """Values that are refuted come in rising order. A full audit is just what `audit` runs."""

@@ -3,6 +3,7 @@
 import itertools
 import pickle
 import re
+import runpy
 import warnings
 
 import attrs
@@ -271,6 +272,12 @@ def test_compositions_are_just_far():
     nudged = instances.build(UNIFORM, "flat, with every weight nudged", n=1000, eps=0.1)
     assert nudged.far
     assert np.abs(1000 * nudged.oracle.probability(range(1000)) - 1) == pytest.approx(0.2, rel=0.02)
+
+
+def test_a_nan_as_the_first_pivot_hides_no_disorder():
+    tester = runpy.run_path(str(ROOT / "examples/sortedness.py"))["binary_search"]
+    halves = oracles.from_sequence(np.r_[np.arange(50.0) + 50, np.nan, np.arange(50.0)])
+    assert proptest.run(tester, halves, eps=0.1, delta=1e-6, seed=0, check_witness=True).witness
 
 
 @pytest.mark.thorough

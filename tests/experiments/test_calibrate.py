@@ -66,7 +66,7 @@ def test_the_audits_share_one_rate_and_no_seed(monkeypatch):
     monkeypatch.setattr(calibrating, "Auditor", auditor)
     found = proptest.calibrate(lazy, "rounds", 0, 5, false_alarm=1e-7, **PINS)
     seeds, rates = zip(*given, strict=True)
-    assert len(set(seeds)) == len(found.steps) > 2
+    assert len({x % calibrating.BLOCKS for x in seeds}) == len(found.steps) > 2
     assert sum(rates) <= found.false_alarm == 1e-7
 
 
