@@ -55,7 +55,7 @@ class Scheduler:
     def _over(self) -> bool:
         """A violation ends the search, but the first few rounds may show several faults."""
         settled = self.journal.violations and self._workers.spent > tuning.GRACE
-        return bool(settled or self._workers.late or self.journal.stalled)
+        return bool(settled or self.journal.stalled or not self._workers.in_time())
 
     @property
     def _first_work(self) -> float:

@@ -42,20 +42,20 @@ class Workers:
 
     def tallies(self, tasks: Sequence[Task]) -> Iterator[Tally]:
         """One for each task, in order. They end early once the deadline has passed."""
-        if not tasks or not self._in_time():
+        if not tasks or not self.in_time():
             return
         for tally in self._remote(tasks) if self._executor else self._local(tasks):
             self.spent += tally.work + tally.setup
             self.late |= tally.late
             self._advance(self.spent)
             yield tally
-            if not self._in_time() or tally.late:
+            if not self.in_time() or tally.late:
                 return
 
-    def _in_time(self) -> bool:
-        in_time = time.monotonic() < self.deadline
-        self.late |= not in_time
-        return in_time
+    def in_time(self) -> bool:
+        early = time.monotonic() < self.deadline
+        self.late |= not early
+        return early
 
     def _timed(self, task: Task) -> Task:
         return attrs.evolve(task, seconds=self.deadline - time.monotonic())

@@ -141,6 +141,14 @@ def test_a_truth_that_is_slow_outside_python_is_limited_by_the_clock():
     assert "more than 32 vertices: its functions are slow" in " ".join(found.not_tested)
 
 
+@thorough
+def test_a_truth_that_is_slow_on_every_graph_ends_with_the_clock(monkeypatch):
+    monkeypatch.setattr("proptest.auditing.tuning.SECONDS", 1)
+    found = audit(own.leaf_share(lambda share, graph: time.sleep(0.1) or share), 1)
+    assert found.thin
+    assert "It ran out of time" in " ".join(found.not_tested)
+
+
 def test_a_verdict_without_a_far_graph_is_thin():
     found = audit(own.c4_tester(own.c4_free(edits=lambda graph, p: 0)))
     assert "No ε-far graph was sampled. Make `edits` a closer bound" in found.thin[0]
