@@ -109,3 +109,9 @@ class InheritDocstrings(griffe.Extension):
             inherited = (base.members[name].docstring for base in bases if name in base.members)
             if not member.docstring and any(inherited):
                 cls.del_member(name)
+
+    def on_class_members(self, *, cls, **_):
+        """The site takes a class's arguments from `__init__`, and a kind of string has none."""
+        if "__new__" in cls.members and "__init__" not in cls.members:
+            given = cls.members["__new__"].parameters
+            cls.set_member("__init__", griffe.Function("__init__", parameters=given))
