@@ -247,9 +247,8 @@ class Auditor:
         algorithm, left = self._algorithm, self._workers.deadline - time.monotonic()
         audits = baseline.audits if baseline else ()
         earlier = [row for x in audits if x.name == algorithm.name for row in x.costs]
-        return budgets.measure(
-            algorithm, pinned, self._graph, self._effort, left, earlier, self._repeat
-        )
+        effort = 0 if self._journal.violations else self._effort
+        return budgets.measure(algorithm, pinned, self._graph, effort, left, earlier, self._repeat)
 
     def _repeat(self, row: Runs) -> None:
         """A run of the table raised where the search had found nothing, so it is judged too."""

@@ -73,10 +73,12 @@ class Space:
         }
         self._values = {k: x for k, x in self._dials().items() if k not in self.fixed}
 
-    def values(self) -> Iterator[tuple[str, Any]]:
-        """Those that can make a run costly."""
+    def values(self) -> Iterator[tuple[tuple[str, Any], ...]]:
+        """Those that can make a run costly, and each family with a large n and a large weight."""
         for dial in "eps", "delta", "n", "d", "max_weight", *self._examples:
-            yield from ((dial, x) for x in self._values.get(dial, [()])[0])
+            yield from (((dial, x),) for x in self._values.get(dial, [()])[0])
+        for large in (x for x in tuning.LARGE.items() if x[0] in self._values):
+            yield from ((("family", name), large) for name in self.families)
 
     def fresh(self, **values: Any) -> Dials:
         telling = self.rng.random() < tuning.TELLING

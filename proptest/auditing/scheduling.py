@@ -133,7 +133,7 @@ class Scheduler:
                 self._costs.learn(entry.dials, each + made[entry] / tuning.GLANCE)
             if tally.runs or not tally.side:
                 self._seen(entry.dials)
-            for value in (x for x in self._served if entry.dials.get(x[0]) == x[1]):
+            for value in (x for x in self._served if dict(x).items() <= entry.dials.items()):
                 self._served[value] += tally.counts["failure-rate"]
         return self._workers.spent > begun
 
@@ -200,15 +200,15 @@ class Scheduler:
         those first that have had the fewest: mostly on the graphs that were cheapest so far."""
         rng, ran = self.space.rng, (x for x in self._suspects if self._suspects[x] and x.tally.runs)
         cheap = heapq.nsmallest(tuning.PARENTS, ran, key=_dearness)
-        for dial, value in sorted(self._served, key=self._served.__getitem__):
-            values = {"level": 1, "fallback": False, "delta": tuning.VISIBLE, dial: value}
-            if cheap and rng.random() < tuning.STEP:
+        for value in sorted(self._served, key=self._served.__getitem__):
+            values = {"level": 1, "fallback": False, "delta": tuning.VISIBLE, **dict(value)}
+            if cheap and "family" not in values and rng.random() < tuning.STEP:
                 dials = {**(parent := rng.choice(cheap)).dials, **values, "avoid": ()}
                 cost = _dearness(parent) * usual_cost(dials)
             else:
                 cost = self._costs.forecast(dials := dict(self._cheapest(**values)))
             if cost < self.gate.run_limit / 4:
-                self._served[dial, value] += tuning.FIRST_RUNS
+                self._served[value] += tuning.FIRST_RUNS
                 yield dials
 
     def _variations(self) -> Iterator[Dials]:

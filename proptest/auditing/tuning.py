@@ -103,6 +103,7 @@ DIALS: dict[str, tuple[tuple[Any, ...], tuple[Any, ...]]] = {
     "shape": (tuple(k / 50 for k in range(51)), (0, 0, 1, 1, 0.5, 0.25, 0.75)),
     "overshoot": ((-2, -1, 0, 1), (0,)),  # Added to the largest region that a scouted run saw.
 }
+LARGE = {"n": 10**6 + 3, "max_weight": 16}  # Every family is tried at each of these.
 # A variation turns these dials this many times as often as the others.
 KEY_DIALS = {
     "composition": 24,

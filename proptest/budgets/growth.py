@@ -49,9 +49,12 @@ def growth(
     """The exponents that could be measured, and for each other variable the reason why not.
 
     `rows` are the table's. A far one is left out, since its cost is mostly that of a lucky stop.
+    An algorithm that was refuted gets an `effort` of 0.
     """
     base = [x for x in rows if x.eps == cases.epsilons[0] and not (x.instance and x.instance.far)]
     variables = _variables(cases, base)
+    if not effort:
+        return (), dict.fromkeys(variables, "a claim was violated")
     left = WORK * min(max(effort, _LEAST_EFFORT), _MOST_EFFORT)
     found, missing = [], {}
     for k, variable in enumerate(variables):

@@ -135,7 +135,7 @@ def _values(source: Source, columns: list[Any], names: list[str], before: int) -
         row = int(lacking.argmax())
         found = f"row {before + row + 1} has no {names[int(not blank[0][row])]!r}"
         source.lacks_end(None, found, count=int(lacking.sum()))
-        columns = [x.filter(~lacking) for x in columns]
+        columns = [x.take(np.flatnonzero(~lacking)) for x in columns]
     values = [x.to_numpy(zero_copy_only=False) for x in columns]
     if values[2:] and ((blank[2] & ~lacking).any() or not _are_finite(values[2])):
         without = Reading(f"--columns {shlex.quote(','.join(names[:2]))}", "to leave weights out")
