@@ -172,11 +172,14 @@ class Scheduler:
         return min(drawn, key=self._costs.forecast)
 
     def _opening(self) -> Iterator[Dials]:
-        """Tiny inputs, unless every one is tried anyway. Then each source with the fallback on."""
+        """Tiny inputs, unless every one is tried anyway. Then each source with the fallback on,
+        and each family at scale."""
         for n, family in itertools.product(() if self._unseen else (1, 2, 4), self.space.sources):
             yield self._cheapest(family=family, n=n)
         for family in [*self.space.sources, *[COMPOSED] * 3 * self.space.composes]:
             yield self._cheapest(family=family, n=12, fallback=True)
+        for family in self.space.families:
+            yield self._cheapest(family=family, n=tuning.LARGE["n"], level=1, fallback=False)
 
     def _small_graphs(self) -> Iterator[Dials]:
         """Every graph, size by size, for as long as the next size fits the share of the work."""

@@ -20,6 +20,7 @@ GROSS = "rounds its random cap", "calls m/n the average degree", "searches too f
 def broken_plug_ins():
     for name, (_, check) in scalar.BROKEN.items():
         slow = check in ("failure-rate", "interval") and name not in GROSS
+        slow |= name == "recurses along chains"  # It takes a long chain, in the order of the ids.
         # Its runs are so costly that the default effort misses it on some seeds.
         effort = 3 if name == "cap without W" else 1 if slow else 0.1
         yield pytest.param(name, effort, id=name, marks=[pytest.mark.thorough] * slow)

@@ -316,8 +316,8 @@ BROKEN = {
         "failure-rate",
     ),
     "truncates sizes early": (components(cap=0.5), "failure-rate"),
-    "searches too few levels": (connectivity(radius=3), "one-sided"),
-    # Its witnesses are false on far graphs too, so the search may stop before it tries a member.
+    # These two give false witnesses on far graphs too, so the search may stop before a member.
+    "searches too few levels": (connectivity(radius=3), "witness"),
     "reads two neighbours only": (connectivity(width=2), "witness"),
     "starts from the first vertices": (
         connectivity(starts=lambda p, rng, count: range(min(p.n, count))),
