@@ -47,7 +47,7 @@ def test_a_sound_tester_is_tried_on_huge_graphs_and_all_small_ones():
     found = audit(own.c4_tester(own.c4_free(**TRAITS)), 0.3)
     assert (found.violations, found.thin) == ((), ())
     assert max(x.largest_n for x in found.reach) >= 10**6
-    assert "every legal graph of up to 4 vertices" in " ".join(x.note for x in found.checks)
+    assert "every legal graph of up to 5 vertices" in " ".join(x.note for x in found.checks)
 
 
 def test_a_hub_breaks_a_naive_estimator():
