@@ -34,6 +34,7 @@ SECTIONS: dict[str, Callable[[], Rows]] = {
     "errors": scaling.errors,
     "crossover": scaling.crossover,
     "queries": overheads.queries,
+    "release-times": against.release_times,
     "thin": overheads.thin,
     "loading": storage.loading,
     "store": storage.store,

@@ -1,4 +1,4 @@
-"""Queries and declared bounds beside those of another release, on every family and real graph."""
+"""Queries, declared bounds and times beside those of another release."""
 
 import json
 import os
@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 import oracles
-from benchmarks import counting
-from benchmarks.common import OUT, SHARED, Rows
+from benchmarks import counting, storage, timing
+from benchmarks.common import OUT, SHARED, N, Rows, graph_b, seconds
 
-_DEARER = 1.2
+_DEARER, _TURNS = 1.2, 7
 
 
 def real_graphs() -> Path:
@@ -61,3 +61,20 @@ def release() -> Rows:
         )
         for name in "components, ε = 0.01", *counting.FAMILIES:
             yield row(name, counted(python, name), counted(sys.executable, name))
+
+
+def release_times() -> Rows:
+    """The two releases take turns, and each keeps its best time."""
+    if python := os.environ.get("PROPTEST_RELEASE"):
+        oracles.save(graph_b(10**4), store := OUT / "timing.store")
+        arguments = "-I", timing.__file__, store, storage.text_of_a(N)
+
+        def once(python: str) -> Any:
+            done = subprocess.run([python, *arguments], capture_output=True, check=True)
+            return json.loads(done.stdout)
+
+        turns = [(once(sys.executable), once(python)) for _ in range(_TURNS)]
+        yield "Each", "Here", "Released", "Ratio"
+        for name in turns[0][0]:
+            new, old = (min(x[name] for x in side) for side in zip(*turns, strict=True))
+            yield name, seconds(new), seconds(old), f"{new / old:.2f}×"

@@ -49,7 +49,7 @@ def _children(
     return np.median([[once(*x) for x in works] for _ in range(repeats)], axis=0).tolist()
 
 
-def _text(n: int) -> Path:
+def text_of_a(n: int) -> Path:
     if not (path := OUT / f"a-{n}.txt").exists():
         options = pyarrow.csv.WriteOptions(include_header=False, delimiter=" ")
         pyarrow.csv.write_csv(pa.table(list(ends_of_a(n)), names=["u", "v"]), path, options)
@@ -60,7 +60,7 @@ def loading() -> Rows:
     yield "Reader", "Edges", "Time", "Peak bytes an edge"
     edges = 3 * N // 2
     *peers, (time, peak) = _children(
-        _text(N),
+        text_of_a(N),
         ("import igraph", "igraph.Graph.Read_Edgelist(path, directed=False)"),
         ("import networkit", "networkit.graphio.EdgeListReader(' ', 0).read(path)"),
         ("import oracles", "oracles.load(path)"),
@@ -71,7 +71,7 @@ def loading() -> Rows:
     yield "`oracles.load`", f"{edges:,}", seconds(time), f"{peak / edges:.0f}"
     for n in N // 4, N // 2, N:
         work = "oracles.save(oracles.load(path), path + '.store')"
-        [(time, peak)] = _children(_text(n), ("import oracles", work))
+        [(time, peak)] = _children(text_of_a(n), ("import oracles", work))
         yield (
             "load and write a store",
             f"{3 * n // 2:,}",
