@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import random
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -19,9 +18,11 @@ from proptest.core.frozen import freeze
 from proptest.core.guarantees import TesterGuarantee
 from proptest.instances.affording import Affording
 from proptest.instances.composing import composer_of
+from proptest.instances.composition import Composition, Part
 from proptest.instances.drawing import Drawer
 from proptest.instances.expanding import own_families
 from proptest.instances.recipe import Recipe
+from proptest.instances.traits import stated
 
 # As a recipe's level: the farthest graph that a tolerant tester must still accept.
 TOLERATED = -1
@@ -74,11 +75,16 @@ class Space:
         self._values = {k: x for k, x in self._dials().items() if k not in self.fixed}
 
     def values(self) -> Iterator[tuple[tuple[str, Any], ...]]:
-        """Those that can make a run costly, and each family with a large n and a large weight."""
+        """Those that can make a run costly, and each family with a large n and a large weight.
+        Where traits give a value at any size, so do the shapes with large degrees."""
         for dial in "eps", "delta", "n", "d", "max_weight", *self._examples:
             yield from (((dial, x),) for x in self._values.get(dial, [()])[0])
         for large in (x for x in tuning.LARGE.items() if x[0] in self._values):
             yield from ((("family", name), large) for name in self.families)
+        if self.composes and {"additive", "averaged"} & {*stated(self.algorithm.solves)}:
+            for shape in "star", "clique", "biclique":
+                whole = "composition", Composition((Part(shape),))
+                yield ("family", COMPOSED), whole, ("n", tuning.LARGE["n"])
 
     def fresh(self, **values: Any) -> Dials:
         telling = self.rng.random() < tuning.TELLING
@@ -105,9 +111,7 @@ class Space:
         return [{**dials, "layout": x} for x in layouts if x != dials.get("layout")]
 
     def drawer(self, dials: Dials, affording: Affording) -> Drawer:
-        recipe, algorithm = self.case(dials).recipe, self.algorithm
-        holds = functools.partial(affording.holds, recipe)
-        return Drawer(algorithm.solves, recipe, self.rng, holds, needs_weights(algorithm))
+        return Drawer(affording, self.case(dials).recipe, self.rng, needs_weights(self.algorithm))
 
     def case(self, dials: Dials) -> Case:
         """The case with these values, within what is fixed and what the algorithm needs."""

@@ -12,6 +12,7 @@ from proptest.auditing.cases import COMPOSED, TOLERATED, Case, Dials, Space
 from proptest.auditing.journal import Entry, Journal, kin
 from proptest.auditing.scouting import Sighting, scout
 from proptest.auditing.subject import tolerated_level
+from proptest.instances import traits
 from proptest.instances.affording import Affording
 from proptest.instances.certifying import options_for
 from proptest.instances.composition import Composition
@@ -54,7 +55,8 @@ class Gate:
             )
             dials = {**dials, "composition": drawn}
             # Most faults show once a few dozen edits make a graph far.
-            if loosely and not affording.lifts(drawn) and space.rng.random() > tuning.FULL_SIZE:
+            lifts = traits.lifts(space.algorithm.solves, space.case(dials).recipe, drawn.glue)
+            if loosely and not lifts and space.rng.random() > tuning.FULL_SIZE:
                 enough = max(affording.cheap, tuning.AT_SCALE, 20 / dials.get("eps", 0.1))
                 dials["n"] = min(dials["n"], next(x for x in tuning.DIALS["n"][0] if x >= enough))
         case, made = self._case(dials)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 import attrs
@@ -26,8 +27,9 @@ MOST_STRAIN = 10
 class Verdict:
     """The checks that applied, the exact claims `broken` and the rate claims `missed`.
 
-    An estimate's strain is its error as a share of what the claim allows, with a sign. Strains
-    steer the search, and are never evidence.
+    An estimate's strain is its error as a share of what the claim allows, with a sign. A tester's
+    rises with the share of its bound that it took to reject: the root of a waiting time is nearly
+    normal. Strains steer the search, and are never evidence.
     """
 
     checked: list[str] = attrs.Factory(list)
@@ -104,7 +106,8 @@ def _judge_decision(verdict: Verdict, subject: Subject, result: Result, side: st
         message = f"It read a {side} {problem.input.noun} whole, and answered wrongly."
         verdict.exact_claim("exact", right, message)
     else:
-        verdict.rate_claim("failure-rate", right)
+        used = result.queries.total / (result.declared or math.inf)
+        verdict.rate_claim("failure-rate", right, math.sqrt(used) * (side == "far"))
 
 
 @attrs.frozen

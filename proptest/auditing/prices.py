@@ -7,7 +7,7 @@ from proptest.core.ledger import rounds_up_to
 from proptest.core.meter import Meter
 
 PER_SECOND = 1e6
-PER_RUN = 300
+PER_RUN = 250
 PER_DRAW = 150  # Setting the dials.
 PER_CASE = 1600  # Building an instance,
 PER_ENTRY = 0.12  # and laying out each vertex and arc.
@@ -23,6 +23,7 @@ _LISTED = Kind.DEGREE, Kind.NEIGHBOR, Kind.WEIGHTED_NEIGHBOR, Kind.PAIR
 _PER_UNLISTED_SCALAR = 15  # Other kinds go through NumPy even one at a time.
 _PER_PAIR_ROUND = 150  # Pairs are looked up by bisection, or in two pieces.
 _PER_STEPPED_QUERY, _PER_EXACT_QUERY = 4.0, 1.0
+_KERNEL_SAVES = 0.85  # It counts without a compiler too, so that a seed gives the same audit there.
 
 
 def of_run(meter: Meter, costs: tuple[float, ...]) -> float:
@@ -31,9 +32,10 @@ def of_run(meter: Meter, costs: tuple[float, ...]) -> float:
     scalar, few = rounds_up_to(ledger, 1), rounds_up_to(ledger, _NARROW)
     counts = scalar, few - scalar, ledger.rounds - few, ledger.total
     unlisted = ledger.total - sum(ledger.by_kind.get(x, 0) for x in _LISTED)
+    saved = _KERNEL_SAVES * min(1, meter.searched / max(1, counts[-1]))
     return (
         PER_RUN
-        + sum(count * cost for count, cost in zip(counts, costs, strict=True))
+        + (1 - saved) * sum(count * cost for count, cost in zip(counts, costs, strict=True))
         + _PER_UNLISTED_SCALAR * costs[0] * min(scalar, unlisted)
         + _PER_PAIR_ROUND * (ledger.rounds - scalar) * (Kind.PAIR in ledger.by_kind)
         + _PER_STEPPED_QUERY * meter.stepped

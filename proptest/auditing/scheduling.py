@@ -182,7 +182,9 @@ class Scheduler:
             yield self._cheapest(family=family, n=tuning.LARGE["n"], level=1, fallback=False)
 
     def _small_graphs(self) -> Iterator[Dials]:
-        """Every graph, size by size, for as long as the next size fits the share of the work."""
+        """Every graph, size by size, for as long as the next size fits the share of the work.
+        A fallback with an answer of its own gets the first of them too."""
+        fallback = self.space.algorithm.fallback
         problem, share = self.space.algorithm.solves, tuning.PARTS["small"] * self._work
         if not (self.space.composes and inputs.is_graph(problem.input)):
             return
@@ -196,13 +198,16 @@ class Scheduler:
             self._unseen[k] = set(every)
             for whole in every:
                 plain = {"d": 2, "slack": 1, "level": 0, "delta": delta, "fallback": False}
-                yield self._cheapest(family=COMPOSED, composition=whole, n=k, **plain)
+                yield (dials := self._cheapest(family=COMPOSED, composition=whole, n=k, **plain))
+                if fallback and fallback.answer and k < small_graphs.largest(directed) - 1:
+                    yield {**dials, "fallback": True, "eps": 0.05}  # One edit is then far.
 
     def _rare(self) -> Iterator[Dials]:
         """A fault may hide at a value that thrift avoids. So each gets its runs on cheap cases,
-        those first that have had the fewest: mostly on the graphs that were cheapest so far."""
+        those first that have had the fewest: mostly on the cheapest or hardest graphs so far."""
         rng, ran = self.space.rng, (x for x in self._suspects if self._suspects[x] and x.tally.runs)
         cheap = heapq.nsmallest(tuning.PARENTS, ran, key=_dearness)
+        cheap += [x.entry for x in leaders(self.suspects, 2)[: tuning.PARENTS]]
         for value in sorted(self._served, key=self._served.__getitem__):
             values = {"level": 1, "fallback": False, "delta": tuning.VISIBLE, **dict(value)}
             if cheap and "family" not in values and rng.random() < tuning.STEP:

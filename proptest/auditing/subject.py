@@ -123,8 +123,12 @@ class Subject:
 
     def run(self, seed: int, work: float, record: int = 0) -> tuple[Result, list[Round]]:
         """Raises Abandoned once the run would pass `work`. The first queries may be recorded."""
-        self.job, self.meter, self.refused = None, None, 0
-        self.job = job = Run(self.algorithm, self.oracle, self.p, seed, fallback=self.case.fallback)
+        last, self.job, self.meter, self.refused = self.job, None, None, 0
+        self.job = job = (
+            last.again(seed)
+            if last
+            else Run(self.algorithm, self.oracle, self.p, seed, fallback=self.case.fallback)
+        )
         recorder = Recorder(self.backend, record) if record else None
         self.meter = meter = job.meter(recorder or self.backend)
         costs, rng = self._costs, generator(seed)

@@ -234,7 +234,7 @@ def _unreached(problem: Problem, sampled: Sequence[Entry]) -> Iterator[str]:
     sides, traits = {"value": noun}, "additive or averaged"
     if isinstance(problem, Property):
         sides = {"far": f"ε-far {noun}", "member": f"{noun} with the property"}
-        traits = "hereditary and unions"
+        traits = "hereditary, unions or connected"
     lifts = inputs.is_graph(problem.input) and not (stated(problem) or problem.promise)
     remedy = f"Raise the effort, {f'state the traits {traits} if they hold, ' * lifts}or"
     for side, what in sides.items():

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from oracles.errors import InputError, whole_number
 from oracles.protocol import Floats, Ints
 from oracles.queries import Queries, backend_of, vertices_in
+from proptest.core.meter import Meter
 
 try:
     from proptest.blocks._kernel import explore
@@ -134,8 +135,12 @@ def _explored(
     graph: Queries, starts: Ints, caps: Ints, radius: int, weighted: bool
 ) -> tuple[Ints, Floats]:
     backend, sizes, levels = backend_of(graph), np.empty_like(starts), np.empty(len(starts))
+    meter = backend if isinstance(backend, Meter) and backend.arrays() is not None else None
+    before = meter.total if meter else 0
     for part in _chunks(caps):
         sizes[part], levels[part], _ = explore(backend, starts[part], caps[part], radius, weighted)
+    if meter:
+        meter.note(searched=meter.total - before)
     return sizes, levels
 
 

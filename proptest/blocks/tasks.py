@@ -87,7 +87,7 @@ def lock_step(
                 return
             flat = _entries(backend, wanted, degrees, counts)
             if isinstance(backend, Meter):
-                backend.note_stepped(len(wanted) + len(flat))
+                backend.note(stepped=len(wanted) + len(flat))
             places = dict(zip(places, map(slice, ends, ends[1:]), strict=True))
             lists = (flat[places[request]] for request in requests)
             answers = [(k, list(itertools.islice(lists, len(asked)))) for k, asked in waiting]

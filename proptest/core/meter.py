@@ -116,8 +116,9 @@ class Meter(_Booked):
         # What the subroutines of a run rest on and doubt, each with the subroutine's name.
         self.assumptions: dict[str, str] = parent.assumptions if parent else {}
         self.doubts: dict[str, str] = parent.doubts if parent else {}
-        # Queries that went to generators, which think far longer about each than array code does.
-        self.stepped = 0
+        # For the price of a run: queries that went to generators, which think far longer about each
+        # than array code does, and those of searches in arrays, which the kernel can do far sooner.
+        self.stepped = self.searched = 0
         self.so_far: list[Estimate] = []
         self.on_forecast: Callable[[float], None] | None = None
         self.on_remaining: Callable[[], float] | None = None
@@ -180,10 +181,10 @@ class Meter(_Booked):
             return self.on_remaining()
         return min(self.room(), self._parent.remaining() if self._parent else math.inf)
 
-    def note_stepped(self, count: int) -> None:
-        self.stepped += count
+    def note(self, *, stepped: int = 0, searched: int = 0) -> None:
+        self.stepped, self.searched = self.stepped + stepped, self.searched + searched
         if self._parent:
-            self._parent.note_stepped(count)
+            self._parent.note(stepped=stepped, searched=searched)
 
     def fail(self, error: BaseException) -> NoReturn:
         """Raise `error` so that it sticks, here and in every meter that this one runs inside."""

@@ -70,8 +70,8 @@ class Property(Problem):
     `hereditary`. A function of ``(graph, p)`` gets the whole graph as an `Adjacency`, and the
     `Parameters`. It may raise `TooLarge`.
 
-    `hereditary` and `unions` are traits: they let the truth of a huge graph follow from that of its
-    small parts. Each is checked on small graphs before it is trusted.
+    `hereditary`, `unions` and `connected` are traits: they let the truth of a huge graph follow
+    from that of its parts. Each is checked on small graphs before it is trusted.
 
     Attributes:
         name: What reports call it.
@@ -84,6 +84,8 @@ class Property(Problem):
             then add up, and without `edits` they are found from `holds` by brute force. For a gap
             problem it must be true of the weaker property too.
         unions: Whether members side by side, with no edge between them, make a member.
+        connected: Whether every member is connected, with directions left aside. A graph of c parts
+            then needs c - 1 edits or more. For a gap problem the weaker property must have it too.
         distance: The `Distance`, or its name, that its testers and instances use unless they name
             another. The default is its input's, which for a graph is "bounded-degree".
         relaxed: For a gap problem, a function of `p` that gives the adjective of the weaker
@@ -131,6 +133,7 @@ class Property(Problem):
     exact_edits: bool = False
     hereditary: bool = False
     unions: bool = False
+    connected: bool = False
     distance: Distance = attrs.field(
         default=attrs.Factory(lambda self: self.input.distance, takes_self=True),
         converter=_distance,

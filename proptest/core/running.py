@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import re
 import warnings
@@ -154,13 +155,24 @@ class Run:
         self, algorithm: Algorithm, oracle: Oracle, p: Parameters, seed: int, *, fallback: bool
     ) -> None:
         check_fit(algorithm, oracle, p)
-        self.algorithm, self.oracle, self.p, self.seed = algorithm, oracle, p, seed
+        self.algorithm, self.oracle, self.p = algorithm, oracle, p
         self._fallback = algorithm.fallback if fallback and can_fall_back(algorithm, p) else None
-        self.reading = self.squeezed = self._fitted = False
         self._sampling, self.expected = self._bounds()
         self.declared = self._declared()
+        self._shared: dict[bool, dict[str, Any]] = {}
+        self._start(seed)
+
+    def _start(self, seed: int) -> None:
+        self.seed = seed
+        self.reading = self.squeezed = self._fitted = False
         self._reader: Reader | None = None
         self._before_read: int | None = None
+
+    def again(self, seed: int) -> Run:
+        """The same from another seed. Its bounds and its promise are not worked out anew."""
+        other = copy.copy(self)
+        other._start(seed)
+        return other
 
     def meter(self, backend: Backend, budget: Budget = None) -> Meter:
         p, model, replay = self.p, self.algorithm.model, f"Replay with seed={self.seed}."
@@ -260,28 +272,39 @@ class Run:
         witness = self._labelled(answer) if isinstance(answer, Witness) else None
         value, interval = value_and_interval(answer, exact)
         doubted = doubts(algorithm, answer, p)
+        if exact not in self._shared:
+            self._shared[exact] = self._whatever_the_seed(exact)
+        shared = dict(self._shared[exact])
         return Result(
-            algorithm=algorithm.name,
             value=value,
             interval=interval,
             witness=witness,
-            exact=exact,
-            declared=None if self.declared == math.inf else int(self.declared),
-            expected=None if self.expected == math.inf else self.expected,
             queries=meter.ledger(),
             seed=self.seed,
-            eps=p.eps,
-            delta=p.delta,
-            promise=_FITTED * self._fitted + promise(algorithm, p, exact),
-            assumptions=() if exact else _joined(assumptions(algorithm, p), meter.assumptions),
+            promise=_FITTED * self._fitted + shared.pop("promise"),
+            assumptions=_joined(shared.pop("assumptions"), {} if exact else meter.assumptions),
             warnings=() if exact else _joined(doubted, meter.doubts),
             details=estimate.details if estimate else {},
-            vertices=p.n,
-            edges=self.oracle.edge_count,
-            full_read=full_read(reads(algorithm), self.oracle.facts),
-            about=About.of(algorithm.solves.input),
-            claim=Claim.of(algorithm.solves.name, algorithm.guarantee, p),
+            **shared,
         )
+
+    def _whatever_the_seed(self, exact: bool) -> dict[str, Any]:
+        algorithm, p = self.algorithm, self.p
+        return {
+            "algorithm": algorithm.name,
+            "exact": exact,
+            "declared": None if self.declared == math.inf else int(self.declared),
+            "expected": None if self.expected == math.inf else self.expected,
+            "eps": p.eps,
+            "delta": p.delta,
+            "promise": promise(algorithm, p, exact),
+            "assumptions": () if exact else assumptions(algorithm, p),
+            "vertices": p.n,
+            "edges": self.oracle.edge_count,
+            "full_read": full_read(reads(algorithm), self.oracle.facts),
+            "about": About.of(algorithm.solves.input),
+            "claim": Claim.of(algorithm.solves.name, algorithm.guarantee, p),
+        }
 
     def _labelled(self, witness: Witness) -> Witness:
         if self.oracle.labels is None or not all(0 <= v < self.p.n for v in witness.ids):

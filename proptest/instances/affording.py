@@ -27,6 +27,8 @@ _LADDER = 2, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64, *(2**k for k in ran
 # A call is slow if it takes this many seconds more than this many times its counted work.
 _SLOW_SECONDS, _SLOW_FACTOR = 0.15, 30
 _TILE, _CHEAPER = 64, 16
+# The graphs by which parts are ranked.
+_SAMPLE, SAMPLE_DEGREE = 30, 4
 
 
 class Affording:
@@ -48,12 +50,14 @@ class Affording:
     ):
         composer = composer_of(problem)
         assert composer
-        self._problem, self._composer, self._most = problem, composer, most
+        self.problem, self._composer, self._most = problem, composer, most
         self.spent, self.deadline, self.reason, self.timed = 0.0, deadline, "", False
         self.whole = self.part = math.inf
         self.cheap = 1
         self._largest = min(2 * largest, composer.max_size)
         self._sorted: dict[object, bool] = {}
+        self._strengths: dict[Part, float] = {}
+        self._sample = attrs.evolve(base, n=_SAMPLE, d=SAMPLE_DEGREE, level=1, max_weight=4)
         self._fitted: dict[Recipe, Recipe | None] = {}
         graph, shapes = inputs.is_graph(problem.input), list(composer.shapes)
         for shape in shapes:  # What only a first call does, such as compiling, is done by now.
@@ -71,12 +75,19 @@ class Affording:
         run = Run(
             part.shape, size, 1 + bool(copies and 2 * size <= self.whole), part.style, part.edges
         )
-        spec = spec_for(self._problem, recipe := attrs.evolve(recipe, d=min(recipe.d, 4)))
+        spec = spec_for(self.problem, recipe := attrs.evolve(recipe, d=min(recipe.d, 4)))
         if (key := (run, recipe.d, repr(spec.options))) not in self._sorted:
             self._sorted[key] = False
             with contextlib.suppress(TooLarge), self._allowed():
                 self._sorted[key] = self._holds(recipe, run)
         return self._sorted[key]
+
+    def strength(self, part: Part) -> float:
+        """The distance or the value of a small graph that is made of this part alone."""
+        if part not in self._strengths:
+            found = self.instance(self._sample, Composition((part,)))
+            self._strengths[part] = (found.distance or sum(found.bracket or ())) if found else 0
+        return self._strengths[part]
 
     def fitted(self, recipe: Recipe, composition: Composition) -> Instance | None:
         """As `instance`, but each is solved and paid for once, whatever its layout."""
@@ -87,20 +98,18 @@ class Affording:
             return found
         smaller = self._fitted[key]
         return (
-            expand(self._problem, attrs.evolve(recipe, family=smaller.family, n=smaller.n))
+            expand(self.problem, attrs.evolve(recipe, family=smaller.family, n=smaller.n))
             if smaller
             else None
         )
 
     def instance(self, recipe: Recipe, composition: Composition) -> Instance | None:
         """The composition's, made smaller until its truth can be afforded."""
-        problem, glue = self._problem, composition.glue
-        lifts = self.lifts(composition)
-        n = min(
-            recipe.n,
-            most_items(problem, glue),
-            self.part if glue else math.inf if lifts else self.whole,
+        problem, glue = self.problem, composition.glue
+        most = (
+            self.part if glue else math.inf if traits.lifts(problem, recipe, glue) else self.whole
         )
+        n = min(recipe.n, most_items(problem, recipe, glue), most)
         while n >= 1 and time.monotonic() < self.deadline:
             recipe = attrs.evolve(recipe, n=int(n))
             with contextlib.suppress(TooLarge), self._allowed():
@@ -116,17 +125,15 @@ class Affording:
             return cross_check(instance)
         return None
 
-    def lifts(self, composition: Composition) -> bool:
-        return bool(traits.stated(self._problem)) and not composition.glue
-
     def _tiled(self, recipe: Recipe, composition: Composition) -> str:
         """A part past the limit becomes copies of a smaller one, unless a sample will do."""
-        spec, sampled = spec_for(self._problem, recipe), getattr(self._problem, "hereditary", False)
-        for at, part in enumerate(composition.parts):
+        asked = self.problem, recipe, composition.glue
+        spec, sampled = spec_for(self.problem, recipe), getattr(self.problem, "hereditary", False)
+        for at, part in enumerate(() if traits.counts_parts(*asked) else composition.parts):
             size = size_of(part, spec, self._composer) or recipe.n * (part.share or 1)
             free = sampled and part.shape in graph_parts.TWINNED and not composition.glue
             filler = part is composition.parts[-1] and not part.size and self.part < math.inf
-            large = size > (_TILE if filler and self.lifts(composition) else self.part)
+            large = size > (_TILE if filler and traits.lifts(*asked) else self.part)
             if (
                 large
                 and not free
@@ -145,7 +152,7 @@ class Affording:
                 self.spent += allowance.spent
 
     def _holds(self, recipe: Recipe, run: Run) -> bool:
-        problem, recipe = self._problem, _of(recipe, run)
+        problem, recipe = self.problem, _of(recipe, run)
         made = self._composer.assemble([run], "", spec_for(problem, recipe))
         graph, facts = read_made(problem, recipe, made)
         p, name = known_before(problem, recipe, facts), call_for(problem, recipe)
@@ -155,7 +162,7 @@ class Affording:
 
     def _solve(self, base: Recipe, run: Run) -> float:
         """The seconds that it took, beyond what its counted work explains."""
-        problem, recipe = self._problem, _of(base, run)
+        problem, recipe = self.problem, _of(base, run)
         made = self._composer.assemble([run], "", spec_for(problem, recipe))
         start, spent = time.monotonic(), self.spent
         with self._allowed():

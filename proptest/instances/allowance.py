@@ -23,7 +23,8 @@ from proptest.core.parameters import Parameters
 from proptest.core.problem import Problem, consult
 
 # In the audit's units of about a microsecond: a call, an entry of its input, and a counted line.
-PER_CALL, PER_ENTRY, PER_LINE = 700, 0.15, 0.25
+PER_CALL, PER_ENTRY, PER_LINE = 500, 0.12, 0.25
+PER_ASSEMBLY, PER_ITEM = 300, 0.3  # Putting parts together, and each item that is written out.
 # An error on an input of more items than this is taken to mean that it is too large.
 _SMALL = 12
 

@@ -44,12 +44,12 @@ def composition_of(problem: Problem, text: str) -> Composition | None:
     return parsed(text, composer) if composer and isinstance(text, str) else None
 
 
-def most_items(problem: Problem, glue: str) -> int:
+def most_items(problem: Problem, recipe: Recipe, glue: str) -> int:
     composer = composer_of(problem)
     assert composer
     if problem.input is not inputs.GRAPH or glue:
         return composer.max_size
-    if traits.stated(problem):
+    if traits.lifts(problem, recipe, glue):
         return _LIFTED
     return _DEGREES if problem.reads == "degrees" else composer.max_size
 
@@ -69,7 +69,7 @@ def without_layout(recipe: Recipe) -> Recipe:
 def compose(problem: Problem, recipe: Recipe, composition: Composition) -> Instance | None:
     """The latest are used again, but not under an allowance: its count of work must not depend on
     what came before."""
-    recipe = attrs.evolve(recipe, n=min(recipe.n, most_items(problem, composition.glue)))
+    recipe = attrs.evolve(recipe, n=min(recipe.n, most_items(problem, recipe, composition.glue)))
     found = _latest.pop(key := (problem, without_layout(recipe)), None)
     if found is None or allowance.current():
         making = _Making(problem, recipe, composition)
@@ -119,6 +119,9 @@ class _Making:
         problem, recipe, runs = self._problem, self._recipe, self._runs(amount)
         if not runs:
             return None
+        if limit := allowance.current():
+            written = (x.size for x in runs if x.count > 1 or x.shape not in graph_parts.TWINNED)
+            limit.spent += allowance.PER_ASSEMBLY + allowance.PER_ITEM * sum(written)
         with in_family(problem, recipe):
             spec = attrs.evolve(self._spec, edits=amount * self._noisy)
             made = self._composer.assemble(runs, self._glue, spec)
@@ -126,7 +129,8 @@ class _Making:
         def vouched(p: Parameters) -> Truth | None:
             if not inputs.is_graph(problem.input):
                 return None
-            return traits.lifted(problem, runs, self._glue, spec, p, lambda x: self._solved(x, p))
+            alone = functools.partial(self._solved, p=p)
+            return traits.lifted(problem, recipe, runs, self._glue, spec, p, alone)
 
         found = certified(problem, recipe, made, vouched)
         words = in_words(runs, self._glue, self._composer, problem.input.elements)

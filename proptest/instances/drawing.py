@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import attrs
 
@@ -13,6 +14,7 @@ from proptest.core import inputs
 from proptest.core.distances import Distance
 from proptest.core.problem import Problem, Property
 from proptest.instances import graph_parts, small_graphs
+from proptest.instances.affording import SAMPLE_DEGREE, Affording
 from proptest.instances.composing import composer_of
 from proptest.instances.composition import Composition, Part
 from proptest.instances.instance import distance_of
@@ -24,22 +26,24 @@ _SORTED_AT, _TRIES = 24, 8
 
 
 class Drawer:
-    """For the setting in `recipe`. `holds` says whether a part alone, of some size, is a member.
+    """For the setting in `recipe`. Parts are sorted under that of `plain`.
 
     Choices are nearly even, and sizes and shares even on a logarithmic scale.
     """
 
     def __init__(
         self,
-        problem: Problem,
+        affording: Affording,
         recipe: Recipe,
         rng: random.Random,
-        holds: Callable[[Part, int], bool],
         weighted: bool,
+        plain: Recipe | None = None,
     ) -> None:
+        problem, self._strength = affording.problem, affording.strength
         composer = composer_of(problem)
         assert composer
-        self._recipe, self._rng, self._holds, self._composer = recipe, rng, holds, composer
+        self._recipe, self._rng, self._composer = recipe, rng, composer
+        self._holds = functools.partial(affording.holds, plain or recipe)
         self._tested, self._directed = isinstance(problem, Property), problem.input.directed
         self._graph = inputs.is_graph(problem.input)
         self._dense = self._graph and distance_of(problem, recipe) is Distance.DENSE
@@ -62,8 +66,12 @@ class Drawer:
             shapes = "path", "cycle", "tree", "regular", *["star"] * 2 * (not self._bounded)
             parts[-1] = Part(rng.choice(shapes), "cap", parts[-1].style)
         if count > 1 and (tuned or not self._tested):
-            drawn = [self._part(False) for _ in range(rng.choice((1, 3)))]
-            first = min(drawn, key=self._sorting_size)
+            if self._graph and not self._dense and rng.random() < 0.5:
+                first, last = self._extremes()
+                parts[-1] = parts[-1] if self._tested or rng.random() < 1 / 3 else last
+            else:
+                drawn = [self._part(False) for _ in range(rng.choice((1, 3)))]
+                first = min(drawn, key=self._sorting_size)
             parts[0] = first if tuned or rng.random() < 1 / 3 else self._shared(first)
         return Composition(tuple(parts), glue)
 
@@ -97,6 +105,23 @@ class Drawer:
             share = min(0.99, part.share * factor) if part.share else self._shared(part).share
             moves += [found.with_part(at, share=share)] * 4
         return rng.choice([x for x in moves if x != found] or moves)
+
+    def _extremes(self) -> tuple[Part, Part]:
+        """Two plain parts from the two ends of their ranking. The worse a fault, the fewer vertices
+        a far graph needs of it, and a mix of unlike parts gives samples the most variance."""
+        rng, fixed, small = self._rng, self._composer.sizes, SAMPLE_DEGREE + 1
+        parts = {
+            Part(shape, None if shape in fixed else size, style)
+            for shape in self._shapes
+            for size in ((small,) if self._tested else (small, None))
+            for style in self._styles[:2]
+            if shape not in _PATTERNED
+        }
+        ranked = sorted(sorted(parts, key=str), key=lambda x: (self._strength(x), rng.random()))
+        ranked = ranked[:: -1 if self._tested else rng.choice((1, -1))]
+        ends = (x[int(rng.random() ** 3 * len(x) / 3)] for x in (ranked, ranked[::-1]))
+        first, last = (attrs.evolve(x, size=x.size and self._recipe.d + 1) for x in ends)
+        return first, last
 
     def _part(self, member: bool | None) -> Part:
         """A member or a fault, if a few draws give one."""

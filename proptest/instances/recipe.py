@@ -61,6 +61,8 @@ class Recipe:
 
     def keywords(self) -> str:
         """The fields that differ from their defaults, as Python source."""
-        default = attrs.asdict(Recipe(family="", n=1), recurse=False) | {"n": 0}
-        fields = attrs.asdict(self, recurse=False)
-        return ", ".join(f"{key}={x!r}" for key, x in fields.items() if x != default[key])
+        fields = ((key, getattr(self, key), default) for key, default in _DEFAULTS.items())
+        return ", ".join(f"{key}={x!r}" for key, x, default in fields if x != default)
+
+
+_DEFAULTS = attrs.asdict(Recipe(family="", n=1), recurse=False) | {"n": 0}

@@ -3,6 +3,9 @@
 A repair of the whole leaves a member, and by heredity a member on each part's vertices. So the
 parts' edits add up to a lower bound, under any glue that adds edges only between parts. If unions
 of members are members too, the parts can be repaired one by one, and the bound is exact.
+
+If every member is connected, then c parts with no edge between them need c - 1 insertions or more,
+since each joins at most two.
 """
 
 from __future__ import annotations
@@ -26,12 +29,16 @@ from proptest.instances import allowance, graph_parts, small_graphs, truth
 from proptest.instances.allowance import Allowance
 from proptest.instances.composition import Edges, Run
 from proptest.instances.family import Spec
+from proptest.instances.recipe import Recipe
 from proptest.instances.truth import Truth
+from proptest.problems import exact
 
 # Truths and answers are sums of floats, so the last digits prove nothing.
 ROUNDING = 1e-9
 # A part of twins with more vertices than this is not read: its edits follow from a sample of it.
 _READ_TWINS = 64
+# Up to this n a graph is read although its parts could be counted, as `edits` may show more.
+_READ_PARTS = 500
 _CHECK_WORK = 1e5  # For one call on a small graph.
 
 _checked: weakref.WeakKeyDictionary[Problem, set[str]] = weakref.WeakKeyDictionary()
@@ -39,15 +46,27 @@ _checked: weakref.WeakKeyDictionary[Problem, set[str]] = weakref.WeakKeyDictiona
 
 def stated(problem: Problem) -> list[str]:
     """A part alone may break a promise, and has other ids. With those, no trait can be used."""
-    names, usable = (
-        ("hereditary", "unions", "additive", "averaged"),
-        problem.relabel and not problem.promise,
-    )
+    names = "hereditary", "unions", "connected", "additive", "averaged"
+    usable = problem.relabel and not problem.promise
     return [name for name in names if usable and getattr(problem, name, False)]
+
+
+def counts_parts(problem: Problem, recipe: Recipe, glue: str) -> bool:
+    """Whether a far graph's edits are taken from the number of its parts, with nothing read."""
+    return (
+        not glue and recipe.level >= 1 and recipe.n > _READ_PARTS and "connected" in stated(problem)
+    )
+
+
+def lifts(problem: Problem, recipe: Recipe, glue: str) -> bool:
+    """Whether the graph that is asked for can have its truth at any size."""
+    useful = {"hereditary" if recipe.level else "unions", "additive", "averaged"}
+    return counts_parts(problem, recipe, glue) or not (glue or useful.isdisjoint(stated(problem)))
 
 
 def lifted(
     problem: Problem,
+    recipe: Recipe,
     runs: Sequence[Run],
     glue: str,
     spec: Spec,
@@ -55,7 +74,10 @@ def lifted(
     alone: Callable[[Run], Truth],
 ) -> Truth | None:
     """None where the traits do not settle it. `alone` solves one copy of a part."""
-    traits, inside = stated(problem), glue.startswith("with random") or glue == "in a ring"
+    if counts_parts(problem, recipe, glue) and (joins := sum(x.count for x in runs) - 1):
+        _check(problem, spec, p)
+        return Truth(False, joins, lifted=True)
+    traits, inside = {*stated(problem)} - {"connected"}, "random" in glue or glue == "in a ring"
     if not traits or inside or (glue and "hereditary" not in traits):
         return None
     _check(problem, spec, p)
@@ -74,8 +96,8 @@ def lifted(
     if all(x.member for x in parts):
         return Truth(True, 0, exact=True, lifted=True) if apart else None
     edits = sum(run.count * x.edits for run, x in zip(runs, parts, strict=True))
-    exact = apart and not problem.relaxed and all(x.exact for x in parts)
-    return Truth(False, edits, exact, lifted=True) if problem.hereditary and edits else None
+    tight = apart and not problem.relaxed and all(x.exact for x in parts)
+    return Truth(False, edits, tight, lifted=True) if problem.hereditary and edits else None
 
 
 def _sampled(problem: Property, run: Run, spec: Spec, p: Parameters) -> Truth | None:
@@ -149,7 +171,7 @@ def _check(problem: Problem, spec: Spec, p: Parameters) -> None:
 
 
 def _refutations(problem: Problem, p: Parameters) -> Iterator[tuple[str, str]]:
-    """Deletes each vertex of each graph of up to 5 vertices, and joins each two of up to 4."""
+    """Tries each graph of up to 5 vertices, also without a vertex, and each two of up to 4."""
     one_way, traits = p.directed, stated(problem)
     sizes = range(1, 3 if one_way else 5)
 
@@ -175,7 +197,10 @@ def _refutations(problem: Problem, p: Parameters) -> Iterator[tuple[str, str]]:
             rest = tuple((u - (u > gone), v - (v > gone)) for u, v in edges if gone not in (u, v))
             if asked("holds", k - 1, rest) is False:
                 yield "hereditary", f"`holds` is true of {said(k, edges)}, and false without {gone}"
-    joined = [x for x in known if x[0] in sizes and traits != ["hereditary"]]
+    for k, edges, _ in known if "connected" in traits else ():
+        if exact.component_count(truth.small(k, edges, truth.about(p, directed=False))[0]) > 1:
+            yield "connected", f"`holds` is true of {said(k, edges)}"
+    joined = [x for x in known if x[0] in sizes and {*traits} - {"hereditary", "connected"}]
     for (k, a, first), (j, b, second) in itertools.combinations_with_replacement(joined, 2):
         both = k + j, a + tuple((u + k, v + k) for u, v in b)
         where = f"{said(*both)}, whose parts are its first {k} vertices and the rest"

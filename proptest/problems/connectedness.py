@@ -55,6 +55,7 @@ connectivity = Property(
     adjective="connected",
     holds=_connected,
     edits=_edits,
+    connected=True,
     exact_edits=True,
     # With no edges it is n - 1. A saturated component has 3 vertices or more and costs 2.
     most_edits=lambda p: p.n - 1,
@@ -96,6 +97,7 @@ eulerian = Property(
     adjective="Eulerian (connected, with even degrees)",
     holds=lambda graph, p: not _eulerian_edits(graph, p),
     edits=_eulerian_edits,
+    connected=True,
     # 4.5·odd + 2c by the tester's argument; a component with an odd vertex has two vertices.
     most_edits=lambda p: 11 * p.n // 2,
     witness=_not_eulerian,
@@ -137,6 +139,7 @@ two_edge_connectivity = Property(
     adjective="2-edge-connected",
     holds=lambda graph, p: not _two_edge_edits(graph, p),
     edits=_two_edge_edits,
+    connected=True,
     # A ring through the leaf classes costs 1 for a single vertex and 2 for a larger class.
     most_edits=lambda p: p.n,
     witness=_cut,

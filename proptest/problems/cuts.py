@@ -86,6 +86,7 @@ edge_connectivity = Property(
     },
     holds=lambda graph, p: next(_weak_sets(graph, p.k), None) is None,
     edits=_edits,
+    connected=True,
     # Lay Harary's k-connected graph over it, and make room by deleting an edge for each new end.
     # For k = 1, connectivity needs at most n - 1.
     most_edits=lambda p: 3 * ((p.k * p.n + 1) // 2),

@@ -92,6 +92,7 @@ diameter = Property(
     },
     holds=lambda graph, p: _remote_vertex(graph, p.max_diameter) is None,
     edits=_edits,
+    connected=True,
     most_edits=lambda p: p.n - 1,
     witness=_ball,
     check_witness=_is_small_ball,

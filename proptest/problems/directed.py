@@ -91,6 +91,7 @@ strong_connectivity = Property(
     adjective="strongly connected",
     holds=lambda graph, p: len(_strong(graph).sinks) <= 1,
     edits=_edits,
+    connected=True,
     exact_edits=True,
     # With no arcs it is n. A component that must lose an arc has 2 vertices or more, and costs 2.
     most_edits=lambda p: p.n if p.n > 1 else 0,

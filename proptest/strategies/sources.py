@@ -116,8 +116,7 @@ class Sources:
         """Parts are sorted under few settings, so that no earlier draw affects the answer."""
         assert self.affording
         plain = attrs.evolve(self.base, options=recipe.options, d=recipe.d)
-        holds = functools.partial(self.affording.holds, plain)
-        return Drawer(self.problem, recipe, rng, holds, self.problem.reads == "weights").fresh()
+        return Drawer(self.affording, recipe, rng, self.problem.reads == "weights", plain).fresh()
 
     def _by_size(self) -> Iterator[Part]:
         """Every graph that is small enough to list, or each shape of another input."""

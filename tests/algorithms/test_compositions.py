@@ -3,6 +3,8 @@
 import itertools
 import math
 import random
+import re
+import types
 
 import attrs
 import networkx as nx
@@ -30,10 +32,13 @@ ARCS = problems.Quantity(
 def drawn(problem, count, n=40, **recipe):
     """Instances of fresh and varied compositions, each built from its text."""
     rng = random.Random(0)
+    by_lot = types.SimpleNamespace(
+        problem=problem, holds=lambda *_: rng.random() < 0.5, strength=lambda part: 0
+    )
     for variant in range(count):
         more = {"level": rng.randrange(2), "d": rng.choice((2, 3, 4, 7)), "shape": rng.random()}
         base = Recipe(family="", n=rng.randint(1, n), eps=0.1, variant=variant, **more, **recipe)
-        drawer = Drawer(problem, base, rng, lambda part, size: rng.random() < 0.5, True)
+        drawer = Drawer(by_lot, base, rng, True)
         found = drawer.varied(drawer.fresh()) if variant % 2 else drawer.fresh()
         for other in found, *simpler(problem, found):
             assert str(composition_of(problem, str(other))) == str(other)
@@ -95,6 +100,22 @@ def test_edits_from_holds_alone_match_brute_force():
         assert instance.member == (fewest == 0)
         assert instance.edits == fewest if instance.exact_edits else instance.edits <= fewest
     assert needed > {0, 1, 2}
+
+
+@pytest.mark.parametrize("problem", [problems.connectivity, problems.strong_connectivity])
+@pytest.mark.parametrize("text", ["point + cycle", "30% clique(4) + tree(9)", "graph[0-1](3)"])
+def test_counted_parts_are_never_more_than_the_components(problem, text):
+    instance = instances.build(problem, text, n=900, eps=0.05, d=3)
+    assert truth_of(instance).lifted
+    assert 0 < instance.edits < nx.number_connected_components(nx.Graph(instance.to_networkx()))
+
+
+def test_counted_parts_give_far_graphs_of_any_size():
+    huge = instances.build(problems.eulerian, "cycle(5) + cycle(999)", n=10**12, eps=0.01, d=2)
+    assert huge.far
+    assert huge.n == pytest.approx(10**12)
+    counts = re.findall(r"([\d,]+) cycles", huge.description)
+    assert huge.edits == sum(int(x.replace(",", "")) for x in counts) - 1
 
 
 @pytest.mark.parametrize("size", [7, 15, 10**9])
@@ -177,6 +198,7 @@ def test_traits_give_members_and_values_of_any_size_from_one_call_a_part():
     [
         (problems.connectivity, "hereditary"),
         (problems.biclique, "unions"),
+        (problems.cycle_free, "connected"),
         (problems.transitivity, "additive"),
         (problems.transitivity, "averaged"),
     ],

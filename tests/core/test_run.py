@@ -11,6 +11,9 @@ from support import algorithms_for, assert_rate_at_most, cycle, options_for, ran
 import oracles
 import proptest
 from proptest import blocks, problems
+from proptest.core.fitting import parameters_on
+from proptest.core.registry import resolve
+from proptest.core.running import Run
 
 PATH = oracles.from_edges([0, 1], [1, 2])
 
@@ -260,3 +263,14 @@ def test_numbers_print_as_people_write_them():
     text = " ".join(repr(proptest.run(wasteful, oracles.from_edges([0], [1]))).split())
     for part in "at least 2/3.", "in 1 round graph", "1 edge;", "at least 1 edge.", ",000%":
         assert part in text
+
+
+def test_a_run_from_another_seed_gives_what_a_fresh_one_does():
+    graph, algorithm = random_graph(700, 1000), resolve("components")
+    p, kinds = parameters_on(algorithm, graph, 0.05, 0.05, {}), set()
+    job = Run(algorithm, graph, p, 0, fallback=True)
+    for seed in range(20):
+        job = job.again(seed)
+        kinds.add((result := job.finish(job.meter(graph.backend))).exact)
+        assert result == proptest.run(algorithm, graph, eps=0.05, seed=seed)
+    assert kinds == {True, False}

@@ -5,7 +5,7 @@ import itertools
 import networkx as nx
 import pytest
 from hypothesis import Phase, given, seed, settings
-from support import own_problems, truth
+from support import atlas, own, own_problems, truth
 
 import oracles
 from proptest import problems, strategies
@@ -109,8 +109,7 @@ BUGS = [
 def fewest_vertices(problem, member, checker):
     """Over every graph, under every numbering. Any graph without the property counts as far."""
     for graph in nx.graph_atlas_g()[1:]:
-        own = own_problems.HAS.get(problem.name)
-        if (own(graph) if own else truth.has(problem.name, graph)) == member:
+        if has(problem, graph) == member:
             for ids in itertools.permutations(graph) if len(graph) <= 5 else [list(graph)]:
                 lists = [sorted(ids.index(w) for w in graph[v]) for v in ids]
                 if checker(lists) != member:
@@ -149,6 +148,63 @@ def test_a_member_with_a_triangle_is_the_triangle():
     members = strategies.members(problems.connectivity)
     found = shrunk(members, lambda x: not looks_only_for_triangles(lists_of(x.oracle)))
     assert (found.n, found.oracle.edge_count) == (3, 3)
+
+
+OPTIONS = {"edge-connectivity": {"k": 2}, "diameter": {"max_diameter": 2}}
+
+
+def has(problem, graph):
+    """A far graph lacks the weaker property of the diameter's gap, which up to 6 vertices is to be
+    connected. A member with a triangle is the same under both."""
+    if problem.name in own_problems.HAS:
+        return own_problems.HAS[problem.name](graph)
+    return truth.has(problem.name, graph, 5 if problem is problems.diameter else 2)
+
+
+def is_far(problem, graph):
+    """At 0.1, under the lowest degree bound, by trying all sets of pairs that are too few."""
+    n, d = len(graph), max(d for _, d in graph.degree)
+    scale = {"bounded-degree": d * n / 2, "per-vertex": n, "dense": n * n / 2}
+    return own.fewest_edits(graph, lambda x: has(problem, x)) * 10 >= scale[problem.distance]
+
+
+def degree_of_3(graph):
+    return max(d for _, d in graph.degree) >= 3
+
+
+def triangle(graph):
+    return any(nx.triangles(graph).values())
+
+
+def simple(instance):
+    graph = nx.Graph(instance.to_networkx())
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+    return graph
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("problem", own_problems.PROPERTIES, ids=lambda x: x.name)
+def test_each_far_graph_with_a_degree_of_3_ends_on_the_fewest_vertices(problem):
+    far = strategies.far_from(problem, eps=0.1, **OPTIONS.get(problem.name, {}))
+    found = shrunk(far, lambda x: degree_of_3(simple(x)))
+    # An out-claw has 4 vertices, as few as any graph with such a degree, and lacks 3 arcs.
+    fits = (
+        x for x in atlas(6) if degree_of_3(x) and (problem.input.directed or is_far(problem, x))
+    )
+    assert found.n == len(next(fits))
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("problem", own_problems.PROPERTIES, ids=lambda x: x.name)
+def test_each_member_with_a_triangle_ends_on_the_fewest_vertices(problem):
+    """Where no member has a triangle, a degree of 3 takes its place."""
+    members = [
+        x for x in atlas(5) if has(problem, x.to_directed() if problem.input.directed else x)
+    ]
+    shows = triangle if any(map(triangle, members)) else degree_of_3
+    drawn = strategies.members(problem, **OPTIONS.get(problem.name, {}))
+    found = simple(shrunk(drawn, lambda x: shows(simple(x))))
+    assert nx.is_isomorphic(found, next(filter(shows, members)))
 
 
 @pytest.mark.thorough

@@ -12,9 +12,6 @@ import oracles
 from proptest import problems, strategies
 from proptest.strategies.describing import events, shapes
 
-BUILT_IN = [x for x in vars(problems).values() if isinstance(x, problems.Property)]
-OWN = [own_problems.low_degree, own_problems.square_free]
-
 
 def colours(instance):
     """Three rounds of colour refinement. Isomorphic graphs agree, so a count can only be low."""
@@ -37,7 +34,7 @@ def has(instance):
 
 @pytest.mark.thorough
 @pytest.mark.parametrize("far", [True, False], ids=["far", "members"])
-@pytest.mark.parametrize("problem", BUILT_IN + OWN, ids=lambda x: x.name)
+@pytest.mark.parametrize("problem", own_problems.PROPERTIES, ids=lambda x: x.name)
 def test_half_of_300_draws_differ_and_none_is_common(problem, far, draws):
     found = draws(
         strategies.far_from(problem, eps=0.1) if far else strategies.members(problem), 300

@@ -23,6 +23,9 @@ square_free = problems.Property(
     name="square-free", adjective="free of 4-cycles", holds=_has_no_square, hereditary=True
 )
 
+_BUILT_IN = [x for x in vars(problems).values() if isinstance(x, problems.Property)]
+PROPERTIES = [*_BUILT_IN, low_degree, square_free]
+
 HAS = {
     "low-degree": lambda graph: max(d for _, d in graph.degree) <= 2,
     "square-free": lambda graph: all(len(x) < 4 for x in nx.simple_cycles(graph, 4)),
