@@ -158,7 +158,7 @@ def perform(algorithm: Algorithm, task: Task, graph: Oracle | None = None) -> Ta
     )
     if instance and not instance.implicit:
         tally.setup += prices.PER_ENTRY * (n + 2 * (instance.facts.edge_count or 0))
-    if task.checked and task.replays and subject.foreign:
+    if task.checked and (task.replays or n <= task.checked) and subject.foreign:
         subject.check_oracle()
         tally.setup += prices.PER_CASE
     if instance and n <= task.checked:

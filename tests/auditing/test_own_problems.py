@@ -185,7 +185,8 @@ def test_one_seed_gives_one_report_where_the_truth_is_plain_python():
         assert audit(tester, 0.1) == audit(tester, 0.1, executor=pool)
 
 
-def test_a_family_with_one_way_lists_is_named():
+@pytest.mark.parametrize("seed", range(4))
+def test_a_family_with_one_way_lists_is_named(seed):
     def ring(spec):
         def following(v, i):
             return np.where(i == 0, (v + 1) % spec.n, -1)
@@ -197,7 +198,7 @@ def test_a_family_with_one_way_lists_is_named():
         )
 
     with pytest.raises(proptest.InputError, match=r"family ring.*symmetry"):
-        audit(own.leaf_share(families=[ring]))
+        proptest.audit(own.leaf_share(families=[ring]), seed=seed, effort=0.03)
 
 
 def test_a_problem_about_degrees_takes_a_family_of_degrees_alone():
