@@ -98,8 +98,8 @@ class SequentialMean:
     every stopping time; 1 - X bounds it from above. Each side takes α = 0.435·δ. A small first
     batch may mislead the second one's stake, so each side takes another 0.015·δ for the same
     product from the third batch on. The last 0.1·δ pays for stopping at `most_samples`, where
-    `samples_for_mean` applies, since its moment bounds hold batch by batch. Stakes and batch sizes
-    affect only the cost.
+    `samples_for_mean` applies, since its moment bounds hold batch by batch: each size is fixed
+    before its batch, and they sum to exactly that. Stakes and batch sizes affect only the cost.
 
     With `widest` above 1, a batch may use cheaper scores that reach up to some r ≤ `widest`;
     see `estimate`. The bound from above then bets on r - X, and holds as r is fixed before the

@@ -107,11 +107,13 @@ def _without_hubs(graph: Graph, p: Parameters, rng: Generator) -> Estimate | Non
     vertices differ in one, and an edge that only one run takes passes that role to its other end,
     now free in the other run. So let a uniform vertex score a = 1/2 if it is matched once the hubs
     are deleted, and else 0. Let b = 1 at a hub, and else a. Then E[a] ≤ μ ≤ E[b] for any hubs.
+    One key orders the edges at every level, so μ is the same throughout.
 
-    Before each batch, the degrees seen so far fix the hubs and a stake 0 < λ < 1. So the products
-    of 1 + λ(a - μ) and of 1 + λ(μ - b) are supermartingales, and by Ville's inequality each ever
-    reaches 6/δ with probability at most δ/6. The first falls as μ rises and the second rises, so a
-    guess at which one reaches that is too low, or too high.
+    Before each batch, the degrees seen so far fix the hubs and a stake λ < 1. The hubs are at most
+    3ε/4 of those degrees, which makes λ positive. So the products of 1 + λ(a - μ) and of
+    1 + λ(μ - b) are supermartingales, and by Ville's inequality each ever reaches 6/δ with
+    probability at most δ/6. The first falls as μ rises and the second rises, so a guess at which
+    one reaches that is too low, or too high.
     """
     pilot, batches, size, budget = _hub_plan(p)
     evidence, key = math.log(6) - math.log(p.delta), _key(rng)
