@@ -23,8 +23,8 @@ _HEDGES = {1: 0.85, 1 / 3: 0.1, 1 / 9: 0.05}
 # It forecasts far too much as well. So it gives up only after this many
 # edges a vertex, and asking all degrees then costs a bounded multiple of what was spent.
 _PATIENCE = 1 / 256
-# The errors that are tried: these multiples of ε, and then these powers of it. They rise, and end at
-# 1, which no error passes, so a bisection always finds one.
+# The errors that are tried: these multiples of ε, and then these powers of it. They rise, and end
+# at 1, which no error passes, so a bisection always finds one.
 _NEAR, _FAR = np.arange(20, 100) / 100, np.linspace(1, 0, 47)
 
 
