@@ -9,7 +9,7 @@ import attrs
 
 from proptest.auditing import prices, tuning
 from proptest.auditing.cases import COMPOSED, TOLERATED, Case, Dials, Space
-from proptest.auditing.journal import Entry, Journal, kin
+from proptest.auditing.journal import Entry, Journal
 from proptest.auditing.scouting import Sighting, scout
 from proptest.auditing.subject import tolerated_level
 from proptest.instances import traits
@@ -30,7 +30,6 @@ class Gate:
     def __init__(self, space: Space, journal: Journal, work: float) -> None:
         self.space, self.journal, self._workers = space, journal, journal.workers
         self._stalled = False
-        self._members: dict[object, Composition] = {}
         self._regions: dict[Case, int] = {}
         base = space.case({"family": COMPOSED, "n": 1, "d": 3}).recipe
         most = max(tuning.FIRST_WORK, tuning.TRUTH_WORK * work)
@@ -48,11 +47,7 @@ class Gate:
         be neither a member nor just ε-far gets the ε at which it is, and so is not wasted."""
         space, affording = self.space, self.affording
         if affording and dials["family"] == COMPOSED and "composition" not in dials:
-            drawer, members = space.drawer(dials, affording), self._members
-            known = members and dials.get("level") == 0 and space.rng.random() < 0.5
-            drawn = (
-                drawer.varied(space.rng.choice([*members.values()])) if known else drawer.fresh()
-            )
+            drawn = space.drawer(dials, affording).fresh()
             dials = {**dials, "composition": drawn}
             # Most faults show once a few dozen edits make a graph far.
             lifts = traits.lifts(space.algorithm.solves, space.case(dials).recipe, drawn.glue)
@@ -60,9 +55,7 @@ class Gate:
                 enough = max(affording.cheap, tuning.AT_SCALE, 20 / dials.get("eps", 0.1))
                 dials["n"] = min(dials["n"], next(x for x in tuning.DIALS["n"][0] if x >= enough))
         case, made = self._case(dials)
-        if made and made.member and made.n >= tuning.AT_SCALE:
-            self._members[kin(dials)] = dials["composition"]
-        elif made and loosely and (eps := self._fitting_eps(made)):
+        if made and loosely and (eps := self._fitting_eps(made)):
             case, _ = self._case(dials := {**dials, "eps": eps, "level": 1})
         return self.journal.entry(case, dials) if case else None
 
