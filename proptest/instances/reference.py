@@ -113,7 +113,7 @@ def _compositions(problem: Problem, base: Recipe, affording: Affording) -> Itera
     if not base.level:
         return (Composition((x,)) for x in members)
     small = [x for x in reversed(parts) if dense or not graph or x.size or x.shape == "point"]
-    faults = sorted(small, key=members.__contains__)
+    faults = sorted(small, key=lambda x: (x in members, x.shape != "point"))  # The worst first.
     beside = (Composition((x, filler)) for filler in members[:1] for x in faults[:3])
     noisy = (Composition((x,), glue) for x in members[:1] for glue in composer.noises)
     return itertools.chain(beside, noisy, (Composition((x,)) for x in faults))

@@ -60,7 +60,7 @@ def test_a_broken_plug_in_is_caught_by_the_right_check_and_replays(name, effort)
     [violation] = [x for x in report.violations if x.check == check]
     most = 20_000 if check in ("failure-rate", "crash") else 400
     # That rate is refuted on a huge graph, and shrinking cannot afford to refute it again.
-    assert violation.vertices <= most or name == "too few samples"
+    assert violation.vertices <= most or name == "samples 1/eps for a mean"
     raised = {"bound": proptest.BudgetExceeded, "model": proptest.ModelViolation}
     raised |= {"crash": (RecursionError, proptest.InputError)}
     with pytest.raises(raised.get(check, AssertionError)):
