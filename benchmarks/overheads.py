@@ -9,29 +9,19 @@ from unittest import mock
 import numpy as np
 
 import oracles
-import proptest
 from benchmarks.common import N, Rows, cost, graph_a, graph_b, runs, seconds, timed
+from benchmarks.timing import in_a_run
 from proptest.blocks import rounds, searches
 
 
 def _best(loop: Callable[[Any], object], graph: oracles.Oracle, *plain: object) -> list[float]:
     """The best times of `loop` on the metered graph and on each of `plain`, taken in turns."""
-    times = []
 
-    @proptest.declare(
-        solves=proptest.problems.components,
-        model=proptest.EDGE_SAMPLING.plus("pair"),
-        guarantee=proptest.Additive(),
-        queries=lambda p: 10**12,
-        complexity="",
-    )
-    def measure(metered: Any, p: Any, rng: Any) -> float:
-        for _ in range(21):
-            times.append([timed(functools.partial(loop, x), 1)[0] for x in (metered, *plain)])
-        return 0
+    def turns(metered: Any) -> list[list[float]]:
+        sides = metered, *plain
+        return [[timed(functools.partial(loop, x), 1)[0] for x in sides] for _ in range(21)]
 
-    proptest.run(measure, graph)
-    return np.min(times, axis=0).tolist()
+    return np.min(in_a_run(graph, turns), axis=0).tolist()
 
 
 def queries() -> Rows:

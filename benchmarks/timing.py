@@ -46,8 +46,9 @@ def _seconds(call: Callable[..., object], *given: object) -> float:
     return time.perf_counter() - start
 
 
-def _best(graph: oracles.Oracle, loops: Loops) -> dict[str, float]:
-    found = {}
+def in_a_run(graph: oracles.Oracle, work: Callable[[Any], Any]) -> Any:
+    """What `work` makes of the metered graph, as an algorithm sees it."""
+    found = []
 
     @proptest.declare(
         solves=proptest.problems.components,
@@ -57,12 +58,21 @@ def _best(graph: oracles.Oracle, loops: Loops) -> dict[str, float]:
         complexity="",
     )
     def measure(metered: Any, p: Any, rng: Any) -> float:
-        for name, (count, loop) in loops.items():
-            found[name] = min(_seconds(loop, metered) for _ in range(_REPEATS)) / count
+        found.append(work(metered))
         return 0
 
     proptest.run(measure, graph)
-    return found
+    return found[0]
+
+
+def _best(graph: oracles.Oracle, loops: Loops) -> Any:
+    def each(metered: Any) -> dict[str, float]:
+        return {
+            name: min(_seconds(loop, metered) for _ in range(_REPEATS)) / count
+            for name, (count, loop) in loops.items()
+        }
+
+    return in_a_run(graph, each)
 
 
 def measured(store: str, text: str) -> dict[str, float]:
